@@ -17,6 +17,7 @@ from epm.importers.reading import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
+from epm.language import tr
 from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import VARIANTS
 from epm.studies.earlier_plan import with_plan, with_plan_extended
@@ -59,7 +60,9 @@ def read(
     reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
     if hasattr(source, "packed_inputs"):  # importing Results would load pandas
         if reading != Reading() or quick != QuickRun() or scenario:
-            raise refusal("results", "Results are read again just as they were solved.", "Leave out the options.")
+            raise refusal(
+                "results", tr("Results are read again just as they were solved."), tr("Leave out the options.")
+            )
         results = cast("Results", source)
         return Inputs.of(results, results.name).case(results.name)
     study = open_study(source, reading, quick, with_scenarios=bool(scenario), progress=progress)
@@ -95,14 +98,16 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
     from epm.reports.marked import write_marked
 
     if isinstance(source, Mapping):
-        raise refusal("annotate", "Tables in memory have no cells to mark.", "Name a workbook or a folder.")
+        raise refusal("annotate", tr("Tables in memory have no cells to mark."), tr("Name a workbook or a folder."))
     path, suffix = Path(source), target.suffix.lower()
     if not suffix == path.suffix.lower() == ".xlsm":
         workbook_path(target)
     keep_apart(target, [path])
     grids, is_imported = read_source(path, Reading(), Report(), with_scenarios=False)
     if is_imported:
-        raise refusal(path, "The cells of a World Bank study cannot be marked.", "Import it first, with epm import.")
+        raise refusal(
+            path, tr("The cells of a World Bank study cannot be marked."), tr("Import it first, with epm import.")
+        )
     tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
 
 
@@ -140,11 +145,17 @@ def solve(
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if cluster is not None and solving.solver:
-        raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the solver.")
+        raise refusal(
+            "cluster", tr("Only the method decompose runs on a cluster."), tr("Leave out the cluster or the solver.")
+        )
     if cluster is not None and method == "direct":
-        raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the method.")
+        raise refusal(
+            "cluster", tr("Only the method decompose runs on a cluster."), tr("Leave out the cluster or the method.")
+        )
     if extend and (plan is None or dispatch_only):
-        raise refusal("extend", "Only a given plan can be extended.", "Give a plan, and leave out dispatch only.")
+        raise refusal(
+            "extend", tr("Only a given plan can be extended."), tr("Give a plan, and leave out dispatch only.")
+        )
     heartbeat = as_heartbeat(progress)
     with nullcontext() if log is None else heartbeat.logging(log_to(Path(log))):
         if not isinstance(case, Case):
@@ -175,11 +186,15 @@ def checked_solving(
     _check_choice("method", method, METHODS)
     solver = None if solver is None or solver.lower() == "highs" else solver
     if solver and method == "decompose":
-        raise refusal("solver", "Benders decomposition works only with HiGHS.", "Leave out the method or the solver.")
+        raise refusal(
+            "solver", tr("Benders decomposition works only with HiGHS."), tr("Leave out the method or the solver.")
+        )
     if gap is not None and not 0 <= gap < 1:
-        raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
+        raise refusal("gap", tr("The gap is {gap:g}.", gap=gap), tr("Give a share from 0 to below 1: 0.001 for 0.1 %."))
     if time_limit is not None and not time_limit >= 0:
-        raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
+        raise refusal(
+            "time limit", tr("The time limit is {time_limit:g}.", time_limit=time_limit), tr("Give 0 or more seconds.")
+        )
     return Solving(variant, method, solver, gap, time_limit)
 
 
@@ -216,7 +231,9 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
 
     target, tell = Path(path), progress or silent
     if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():
-        raise refusal(path, "This cannot be the name of a model file.", "Give a file name that ends in .lp or .mps.")
+        raise refusal(
+            path, tr("This cannot be the name of a model file."), tr("Give a file name that ends in .lp or .mps.")
+        )
     case, parts = _compiled(case, variant, progress)
     tell("Writing the model")
     return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), tell)
@@ -253,7 +270,7 @@ def _compiled(
     _check_choice("variant", variant or VARIANTS[0], VARIANTS)
     case = case if isinstance(case, Case) else read(case)
     if case.settings.foresight is not None:
-        raise refusal("Settings", "A myopic plan is a series of models, not one.", "Leave Foresight blank.")
+        raise refusal("Settings", tr("A myopic plan is a series of models, not one."), tr("Leave Foresight blank."))
     variant = variant or case.settings.variant
     case = in_variant(case, variant)
     # The user's plan is not checked against the caps that are left out, so only those far out of reach are left out.
@@ -271,12 +288,16 @@ def new(path: PathLike, *, example: str | None = None, years: Sequence[int] | No
 
     target = workbook_path(path)
     if target.exists():
-        raise refusal(target, "The file exists already.", "Choose another name.")
+        raise refusal(target, tr("The file exists already."), tr("Choose another name."))
     content = TEMPLATE if example is None else EXAMPLES.get(example.lower().replace("-", "_").removesuffix(".xlsx"))
     if content is None:
-        raise refusal("example", f"There is no example '{example}'.", f"Choose one of: {', '.join(EXAMPLES)}.")
+        raise refusal(
+            "example",
+            tr("There is no example '{example}'.", example=example),
+            tr("Choose one of: {examples}.", examples=", ".join(EXAMPLES)),
+        )
     if years is not None and example is not None:
-        raise refusal("years", "An example has its own years.", "Leave out the years or the example.")
+        raise refusal("years", tr("An example has its own years."), tr("Leave out the years or the example."))
     tables = content.tables() if years is None else TEMPLATE.tables(_model_years(years))
     grids = [grid_of(name, rows) for name, rows in tables.items()]
     return write_safely(target, partial(write_case, grids=grids, story=content.STORY), silent)
@@ -284,7 +305,9 @@ def new(path: PathLike, *, example: str | None = None, years: Sequence[int] | No
 
 def _model_years(years: Sequence[int]) -> list[int]:
     if not len(years) or any(year not in range(1800, 10_000) for year in years):
-        raise refusal("years", "The model years are not a list of years.", "Give each in four digits, such as 2030.")
+        raise refusal(
+            "years", tr("The model years are not a list of years."), tr("Give each in four digits, such as 2030.")
+        )
     return sorted(set(map(int, years)))
 
 
@@ -322,27 +345,31 @@ def import_study(
     reading, name = reading_of(corrected, resources, dialect), Path(source).resolve().name
     grids, is_imported = read_source(Path(source), reading, report, with_scenarios=True, tell=tell)
     if not is_imported:
-        remedy = "Name a version 9 folder, its config file, or a version 8.5 workbook."
-        raise refusal(source, "This is not a World Bank study.", remedy)
+        remedy = tr("Name a version 9 folder, its config file, or a version 8.5 workbook.")
+        raise refusal(source, tr("This is not a World Bank study."), remedy)
     report.refuse_if_errors()
     if corrected:
-        origin = f"Imported from {name}, with its faults corrected."
+        origin = tr("Imported from {name}, with its faults corrected.", name=name)
     else:
-        origin = f"Imported from {name}, as the World Bank's program reads it."
-    story = [f"{origin} The sheet Import notes lists what was changed or left out."]
+        origin = tr("Imported from {name}, as the World Bank's program reads it.", name=name)
+    story = [tr("{origin} The sheet Import notes lists what was changed or left out.", origin=origin)]
     if (home := find_study(Path(source))) and (found := find_map(home)):
         copy = write_safely(target.with_suffix(".geojson"), lambda draft: draft.write_bytes(found.read_bytes()), tell)
-        tell(f"The study's map is copied to {copy.name}. Keep it beside the workbook.")
+        tell(tr("The study's map is copied to {copy}. Keep it beside the workbook.", copy=copy.name))
         grids = with_map_file(grids, copy.name)
     return write_safely(target, partial(write_case, grids=with_warnings(grids, report), story=story), tell)
 
 
 def workbook_path(path: PathLike) -> Path:
     if Path(path).suffix.lower() != ".xlsx" or Path(path).is_dir():
-        raise refusal(path, "This cannot be the name of a workbook.", "Give a file name that ends in .xlsx.")
+        raise refusal(path, tr("This cannot be the name of a workbook."), tr("Give a file name that ends in .xlsx."))
     return Path(path)
 
 
 def _check_choice(name: str, value: str, known: Sequence[str]) -> None:
     if value not in known:
-        raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
+        raise refusal(
+            name,
+            tr("There is no {name} '{value}'.", name=name, value=value),
+            tr("Choose one of: {known}.", known=", ".join(known)),
+        )

@@ -9,6 +9,7 @@ from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
+from epm.language import tr
 from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
 
@@ -43,9 +44,13 @@ def marginal_cost(
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if isinstance(source, Case):
-        raise refusal("source", "A case that is already read cannot be given more demand.", "Name its file or tables.")
+        raise refusal(
+            "source", tr("A case that is already read cannot be given more demand."), tr("Name its file or tables.")
+        )
     if step is not None and not 1e-6 <= step <= 0.5:
-        raise refusal("step", f"The step is {step:g}.", "Give a share from 0.000001 to 0.5: 0.01 for 1 %.")
+        raise refusal(
+            "step", tr("The step is {step:g}.", step=step), tr("Give a share from 0.000001 to 0.5: 0.01 for 1 %.")
+        )
     reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
     study = open_study(source, reading, quick, with_scenarios=bool(scenario), progress=progress)
     refuse_if_left_out(study, [scenario] if scenario else [])
@@ -83,12 +88,14 @@ def find_alternatives(
 
     solving = checked_solving(variant, method, None, gap, time_limit)
     if not 0 <= within < 1:
-        raise refusal("within", f"The share is {within:g}.", "Give a share from 0 to below 1: 0.01 for 1 %.")
+        raise refusal(
+            "within", tr("The share is {within:g}.", within=within), tr("Give a share from 0 to below 1: 0.01 for 1 %.")
+        )
     if least is not None and most is not None:
-        raise refusal("aim", "A plan can have only one aim.", "Give either least or most.")
+        raise refusal("aim", tr("A plan can have only one aim."), tr("Give either least or most."))
     name = most if least is None else least
     if name is None and measure is not None:
-        raise refusal("measure", "There is no aim to measure.", "Give least or most, or leave the measure out.")
+        raise refusal("measure", tr("There is no aim to measure."), tr("Give least or most, or leave the measure out."))
     if not isinstance(case, Case):
         case = read(
             case,
@@ -102,9 +109,11 @@ def find_alternatives(
             progress=progress,
         )
     elif any((scenario, corrected, resources, dialect, resolution, dates, zones)):
-        raise refusal("case", "The case is already read.", "Give the scenario and the reading options to epm.read.")
+        raise refusal(
+            "case", tr("The case is already read."), tr("Give the scenario and the reading options to epm.read.")
+        )
     if case.settings.foresight is not None:
-        raise refusal("Settings", "A myopic plan has no least cost to stay near.", "Leave Foresight blank.")
+        raise refusal("Settings", tr("A myopic plan has no least cost to stay near."), tr("Leave Foresight blank."))
     if name is None:
         return ranges(case, within, solving, progress or silent)
     return one_alternative(case, name, -1 if least is None else 1, measure, within, solving, progress or silent)

@@ -14,6 +14,7 @@ from epm.importers.routes import find_study
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.reports.files import keep_apart
 from epm.schema.scenarios import BASE, FUTURES
 
@@ -89,11 +90,13 @@ def check_adequacy(
     _check_precision(precision)
     options = {"target": target, "rounds": rounds, "days": days, "gap": gap, "time limit": time_limit}
     for name in (name for name, value in options.items() if value is not None and not refine):
-        raise refusal(name, "This option is used only with --refine.", "Add --refine, or leave it out.")
+        raise refusal(name, tr("This option is used only with --refine."), tr("Add --refine, or leave it out."))
     standard = Target.read(3.0 if target is None else target)
     for name, count in (("rounds", rounds), ("days", days)):
         if count is not None and not (count >= 1 and count % 1 == 0):
-            raise refusal(name, f"The number given is {count:g}.", "Give a whole number, 1 or more.")
+            raise refusal(
+                name, tr("The number given is {count:g}.", count=count), tr("Give a whole number, 1 or more.")
+            )
     reading = reading_of(corrected, resources, dialect)
     study = open_study(source, reading, QuickRun(resolution), with_scenarios=bool(scenario))
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
@@ -180,19 +183,27 @@ def hedge(
     from epm.studies.hedging import hedge
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
-    remedy = "Give a share of at most 1: 0.2 for 20 %."
+    remedy = tr("Give a share of at most 1: 0.2 for 20 %.")
     if cvar_weight is not None and not 0 <= cvar_weight <= 1:
-        raise refusal("CVaR weight", f"The weight is {cvar_weight:g}.", remedy)
+        raise refusal("CVaR weight", tr("The weight is {cvar_weight:g}.", cvar_weight=cvar_weight), remedy)
     if cvar_tail is not None and not 0 < cvar_tail <= 1:
-        raise refusal("CVaR tail", f"The tail is {cvar_tail:g}.", f"It must be above 0. {remedy}")
+        raise refusal(
+            "CVaR tail", tr("The tail is {cvar_tail:g}.", cvar_tail=cvar_tail), f"It must be above 0. {remedy}"
+        )
     reading = reading_of(corrected, resources, dialect)
     study, chances, warnings = _with_futures(source, reading, resolution, futures, progress)
     if warnings and len(chances) > _MOST_BY_DEFAULT:
         raise refusal(
             "future",
-            f"The study has {len(chances)} scenarios with Base. To hedge over them all would take "
-            f"{len(chances) ** 2 + len(chances) + 1:,} solves.",
-            f"Give --future NAME=PROBABILITY for each that you want, of: {', '.join(study.variations)}.",
+            tr(
+                "The study has {count} scenarios with Base. To hedge over them all would take {other_count:,} solves.",
+                count=len(chances),
+                other_count=len(chances) ** 2 + len(chances) + 1,
+            ),
+            tr(
+                "Give --future NAME=PROBABILITY for each that you want, of: {variations}.",
+                variations=", ".join(study.variations),
+            ),
         )
     found = hedge(study, chances, until, (cvar_weight, cvar_tail), solving, progress or silent)
     found.warnings[:0] = warnings
@@ -250,11 +261,17 @@ def assess_risk(
 
 def _check_precision(precision: float) -> None:
     if not 0 <= precision < 1:
-        raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
+        raise refusal(
+            "precision",
+            tr("The precision is {precision:g}.", precision=precision),
+            tr("Give a share from 0 to below 1: 0.05 for 5 %."),
+        )
 
 
 def _check_draws(samples: int | None, seed: int) -> None:
     if samples is not None and not 2 <= samples <= 1_000_000:
-        raise refusal("samples", f"{samples:,} samples cannot be drawn.", "Give from 2 to a million.")
+        raise refusal(
+            "samples", tr("{samples:,} samples cannot be drawn.", samples=samples), tr("Give from 2 to a million.")
+        )
     if seed < 0:
-        raise refusal("seed", f"The seed is {seed}.", "Give 0 or more.")
+        raise refusal("seed", tr("The seed is {seed}.", seed=seed), tr("Give 0 or more."))

@@ -7,6 +7,7 @@ from epm.api import read
 from epm.api.sources import Source
 from epm.case import Case
 from epm.case.problems import refusal
+from epm.language import tr
 
 if TYPE_CHECKING:
     from epm.studies.findings import Findings
@@ -23,5 +24,9 @@ def screening_curves(case: Case | Source, *, year: int | None = None) -> "Findin
     if year is None:
         return screen(case)
     if year not in (years := [period.year for period in case.periods]):
-        raise refusal("year", f"{year} is not a model year.", f"Choose one of: {', '.join(map(str, years))}.")
+        raise refusal(
+            "year",
+            tr("{year} is not a model year.", year=year),
+            tr("Choose one of: {str}.", str=", ".join(map(str, years))),
+        )
     return screen(replace(case, settings=replace(case.settings, screening_year=year)))

@@ -19,6 +19,7 @@ from epm.inputs.files.csv_files import read_csv_folder
 from epm.inputs.files.workbooks import SUFFIXES, read_workbook, sheet_names
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.schema import SHEETS
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
@@ -87,7 +88,7 @@ def refuse_if_left_out(study: Study, names: Iterable[str]) -> None:
     for problem in left_out_scenarios(study.case(study.tables(()), BASE)):
         named = re.match(r"The scenarios? (.*?) (?:is|are) left out", problem.message)
         if not named or unknown & set(map(label_key, [named[1], *named[1].split(", ")])):
-            raise refusal(problem.sheet, problem.message, "Fix it in the World Bank study.")
+            raise refusal(problem.sheet, problem.message, tr("Fix it in the World Bank study."))
 
 
 def read_source(
@@ -95,7 +96,7 @@ def read_source(
 ) -> tuple[list[Grid], bool]:
     """Returns the grids of a file or folder, and whether they were translated from a World Bank study."""
     if not path.exists():
-        raise refusal(path, "There is no such file or folder.", "Check the path.")
+        raise refusal(path, tr("There is no such file or folder."), tr("Check the path."))
     if home := find_study(path):
         grids = _from_folder(home, reading, report, with_scenarios, tell)
         if found := find_map(home):
@@ -104,15 +105,15 @@ def read_source(
     if path.is_dir():
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():
-        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
+        raise refusal(path, tr("This kind of file cannot be read."), tr("Save it as .xlsx."))
     grids = read_workbook(path)
     if not (study := as_study(path.stem, grids, report)):
         return grids, False
     if reading.resources or reading.dialect not in (None, study.dialect.name):
         raise refusal(
-            path, "A version 8.5 workbook has no resources folder, and one dialect.", "Leave that option out."
+            path, tr("A version 8.5 workbook has no resources folder, and one dialect."), tr("Leave that option out.")
         )
-    tell(f"The study is read as {study.dialect.title}.")
+    tell(tr("The study is read as {dialect}.", dialect=study.dialect.title))
     return _translated(study, reading.corrected), True
 
 
@@ -129,8 +130,13 @@ def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: b
     if not (index := scenario_list(folder)):
         return grids
     if not with_scenarios:
-        report.note((index.name, ""), "Only the base case is read here. epm run and epm import read the rest.")
-        tell(f"The scenarios of {index.name} are not read or checked here. epm run and epm import do that.")
+        report.note((index.name, ""), tr("Only the base case is read here. epm run and epm import read the rest."))
+        tell(
+            tr(
+                "The scenarios of {index} are not read or checked here. epm run and epm import do that.",
+                index=index.name,
+            )
+        )
         return grids
     from epm.importers.scenarios import with_scenarios as add_scenarios
 
@@ -146,8 +152,8 @@ def _translated(study: Any, corrected: bool) -> list[Grid]:
 
 def _refuse_import_options(source: object, reading: Reading) -> None:
     if reading != Reading():
-        message = "The options corrected, resources and dialect apply only to a World Bank study."
-        raise refusal(source, message, "Leave those options out.")
+        message = tr("The options corrected, resources and dialect apply only to a World Bank study.")
+        raise refusal(source, message, tr("Leave those options out."))
 
 
 def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:

@@ -13,6 +13,7 @@ from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
+from epm.language import tr
 from epm.results import Results
 from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
@@ -59,14 +60,22 @@ def run(
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if jobs is not None and (jobs < 1 or cluster is not None):
-        raise refusal("jobs", f"{jobs} jobs cannot be run.", "Give 1 or more. A cluster runs one on each worker.")
+        raise refusal(
+            "jobs",
+            tr("{jobs} jobs cannot be run.", jobs=jobs),
+            tr("Give 1 or more. A cluster runs one on each worker."),
+        )
     reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
     study = open_study(source, reading, quick, with_scenarios=True, progress=progress)
     if store is None and study.path is None:
-        raise refusal("store", "Tables in memory have no default results store.", "Name a results store.")
+        raise refusal("store", tr("Tables in memory have no default results store."), tr("Name a results store."))
     path = store_of(study.path) if store is None and study.path else Path(store or "")
     if path.suffix.lower() != SUFFIX:
-        raise refusal(path, "This cannot be the name of a results store.", f"Give a file name that ends in {SUFFIX}.")
+        raise refusal(
+            path,
+            tr("This cannot be the name of a results store."),
+            tr("Give a file name that ends in {suffix}.", suffix=SUFFIX),
+        )
     refuse_if_left_out(study, _listed(only))
     chosen = study.chosen(_listed(only))
     base = study.case(study.tables(()), BASE)  # a fault of the case itself is reported once, before any run
@@ -102,7 +111,9 @@ def compare(
     from epm.studies.differences import differences
 
     if not bridge and (method, solver, gap, time_limit) != ("auto", None, None, None):
-        raise refusal("compare", "Only a bridge solves anything.", "Ask for the bridge, or leave out those options.")
+        raise refusal(
+            "compare", tr("Only a bridge solves anything."), tr("Ask for the bridge, or leave out those options.")
+        )
     with as_written(sources):
         runs = load(*sources, only=only)
         compared = differences(runs)
@@ -117,7 +128,9 @@ def case_of(results: Path, run: str | None, **reading: Any) -> Case:
     """Reads the case that a result workbook, or one run of a results store, was solved from."""
     runs = load(results, only=run)
     if len(runs) != 1:
-        raise refusal(results, f"This holds {len(runs)} runs with a plan.", "Name one with --scenario.")
+        raise refusal(
+            results, tr("This holds {count} runs with a plan.", count=len(runs)), tr("Name one with --scenario.")
+        )
     return replace(read(next(iter(runs.values())), **reading), source=results)
 
 
@@ -141,8 +154,8 @@ def report(
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".docx") or Path(path).is_dir():
-        remedy = "Give a file name that ends in .html, or in .docx for Word."
-        raise refusal(path, "This cannot be the name of a report.", remedy)
+        remedy = tr("Give a file name that ends in .html, or in .docx for Word.")
+        raise refusal(path, tr("This cannot be the name of a report."), remedy)
     if suffix == ".docx":
         from epm.reports.word import write_document as write
     else:
@@ -205,7 +218,7 @@ def appraise(
     study = open_study(source, reading, with_scenarios=bool(scenario), progress=progress)
     name = "; ".join(_listed(project))
     if not name.strip("; "):
-        raise refusal("project", "No project is named.", "Name a plant, a storage unit or a line.")
+        raise refusal("project", tr("No project is named."), tr("Name a plant, a storage unit or a line."))
     base = study.one(scenario) if scenario else Variation(BASE)
     tell = progress or silent
     return appraise(

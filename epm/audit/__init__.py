@@ -22,6 +22,7 @@ from epm.audit import (
 )
 from epm.audit.books import Books
 from epm.case import Case
+from epm.language import tr
 from epm.schema.settings import INTEGER_BUILDS
 
 
@@ -79,7 +80,11 @@ def _findings(books: Books) -> Findings:
         unit = check.unit.replace("money", books.case.settings.currency)
         if check.worst > 1:
             rows.append([name, "failed", check.count, check.largest, unit, check.where])
-            failure = f"The audit failed: '{name}' does not hold for {check.where}. Do not rely on these results."
+            failure = tr(
+                "The audit failed: '{name}' does not hold for {where}. Do not rely on these results.",
+                name=name,
+                where=check.where,
+            )
             failures.append(failure)
         elif check.count:
             rows.append([name, "passed", check.count, check.largest, unit, ""])

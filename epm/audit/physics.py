@@ -7,6 +7,7 @@ from epm.audit.storage import check_state_of_charge
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.plants import Plant, Pond, Storage
 from epm.case.time import Array
+from epm.language import tr
 
 _WORTH_REPORTING = 1e-3  # MWh a year
 
@@ -30,7 +31,11 @@ def check_units(books: Books) -> None:
             _check_maintenance(books, plant, hours)
         if output.max() >= UNLIMITED_POWER:
             books.flags.append(
-                f"{name} makes {output.max():.3g} MW. Give it, or the export that it serves, a real limit."
+                tr(
+                    "{name} makes {output:.3g} MW. Give it, or the export that it serves, a real limit.",
+                    name=name,
+                    output=output.max(),
+                )
             )
         if plant.profile is not None:
             books.at_most("Output is within its profile", "MW", name, output, books.available_to(plant))
@@ -65,8 +70,13 @@ def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
     wasted = books.yearly(fired - least) / books.yearly(least).clip(min=1)
     if wasted.max() > 1e-4:
         books.flags.append(
-            f"{plant.name} uses its heat rate steps out of order, and burns {wasted.max():.2%} more than needed in "
-            f"{books.case.periods[wasted.argmax()].year}. Its fuel is free, or is paid for in any case."
+            tr(
+                "{plant} uses its heat rate steps out of order, and burns {wasted:.2%} more than needed in "
+                "{year}. Its fuel is free, or is paid for in any case.",
+                plant=plant.name,
+                wasted=wasted.max(),
+                year=books.case.periods[wasted.argmax()].year,
+            )
         )
 
 
@@ -93,7 +103,7 @@ def _check_storage(books: Books, unit: Plant, storage: Storage, output: Array) -
     has_floor = any(name in floor.plants for floor in books.case.output_floors)
     if (matters := (round_trip < 1) | bool(unit.minimum_output or has_floor)).any():
         looped = np.minimum(charge, output / round_trip) * matters
-        _flag(books, f"The storage unit {name} charges and discharges at once.", looped, 1 - round_trip)
+        _flag(books, tr("The storage unit {name} charges and discharges at once.", name=name), looped, 1 - round_trip)
 
 
 def check_trade(books: Books) -> None:
@@ -106,7 +116,12 @@ def check_trade(books: Books) -> None:
             books.at_most("Flows are within line limits", "MW", line.name, abs(flow), limit)
         there, back = (1 - way.loss[:, None] for way in line.directions)
         looped = np.minimum(flows[0], flows[1] / there)
-        _flag(books, f"The line {line.name} carries {line.carrier} both ways at once.", looped, 1 - there * back)
+        _flag(
+            books,
+            tr("The line {line} carries {carrier} both ways at once.", line=line.name, carrier=line.carrier),
+            looped,
+            1 - there * back,
+        )
     for ends, least in case.minimum_flows.items():
         sent = sum(books.sent_on(line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
         books.at_most("Minimum flows are sent", "MW", " to ".join(ends), least[:, None], sent)
@@ -130,9 +145,9 @@ def _flag(books: Books, sentence: str, looped: Array, lost: Array | float) -> No
         energy, year = wasted[worst] or moved[worst], books.case.periods[worst].year
         amount = f"{energy:,.0f}" if energy >= 1e5 else f"{energy:,.6g}"
         if wasted[worst] > 0:
-            sentences = [sentence, f"This wastes {amount} MWh in {year}."]
+            sentences = [sentence, tr("This wastes {amount} MWh in {year}.", amount=amount, year=year)]
         else:
-            sentences = [sentence, f"This moves {amount} MWh in {year} for no purpose."]
+            sentences = [sentence, tr("This moves {amount} MWh in {year} for no purpose.", amount=amount, year=year)]
         if (moved > _WORTH_REPORTING).sum() > 1:
-            sentences.append("Other years have less of it.")
+            sentences.append(tr("Other years have less of it."))
         books.flags.append(" ".join(sentences))

@@ -6,6 +6,7 @@ from epm.audit.books import NEAR_ZERO, Books
 from epm.case.assets import Line
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
+from epm.language import tr
 
 
 def check_power_flow(books: Books) -> None:
@@ -27,8 +28,11 @@ def check_power_flow(books: Books) -> None:
                 in_part[line.name] = None
     if in_part:
         books.flags.append(
-            f"Only a part of {listed(in_part)} is installed, so its flow is freer than its reactance allows. "
-            "The variant mip-build builds such a line whole or not at all."
+            tr(
+                "Only a part of {in_part} is installed, so its flow is freer than its reactance allows. The "
+                "variant mip-build builds such a line whole or not at all.",
+                in_part=listed(in_part),
+            )
         )
 
 

@@ -3,6 +3,8 @@
 from difflib import get_close_matches
 from typing import ClassVar, NamedTuple, Self
 
+from epm.language import tr
+
 
 class Name(str):
     """A declared name. It is a string, so it can be a key of the matrix's labels and a name in a model file."""
@@ -14,7 +16,7 @@ class Name(str):
 
     def __init__(self, name: str) -> None:
         if self._declared.setdefault(name, self) is not self:
-            raise ValueError(f"The name '{name}' is declared twice.")
+            raise ValueError(tr("The name '{name}' is declared twice.", name=name))
 
     @classmethod
     def declared(cls) -> list[Self]:
@@ -78,4 +80,4 @@ class TotalLimit(Constraint):
 
     def __init__(self, name: str, relaxation: Relaxation | None = None) -> None:
         super().__init__(name, relaxation)
-        self.slack = Slack(f"{name}_missed", "m_k", "as its limit", "The amount by which a soft limit is missed.")
+        self.slack = Slack(f"{name}_missed", "m_k", "as its limit", tr("The amount by which a soft limit is missed."))

@@ -20,6 +20,7 @@ from epm.case.problems import InputError, Problem, refusal
 from epm.cli import options
 from epm.cli.common import Progress, command, file_part, print_problems, running, write
 from epm.cli.problems import print_all, print_by_cause
+from epm.language import tr
 from epm.reports.terminal import print_comparison, print_findings, print_summary
 
 _EXAMPLES = "island, three_countries, green_hydrogen, flexibility, hydro_cascade, district_heat, full_year or drought"
@@ -40,7 +41,7 @@ def new(
     """Write a template to fill in, or an example case."""
     with running():
         written = api.new(path, example=example, years=None if years is None else _years(years))
-        typer.echo(f"Wrote {written}. Its first sheet is a guide.")
+        typer.echo(tr("Wrote {written}. Its first sheet is a guide.", written=written))
 
 
 def _years(text: str) -> list[int]:
@@ -49,7 +50,11 @@ def _years(text: str) -> list[int]:
     for part in text.replace(",", " ").split():
         found = re.fullmatch(r"(\d{4})(?:-(\d{4}))?", part)
         if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
-            raise refusal("years", f"'{part}' is not a year or a range of years.", "Write them as 2026-2030,2035,2040.")
+            raise refusal(
+                "years",
+                tr("'{part}' is not a year or a range of years.", part=part),
+                tr("Write them as 2026-2030,2035,2040."),
+            )
         years += span
     return years
 
@@ -94,7 +99,9 @@ def check(
     found = None
     with running(as_json) as progress:
         if year is not None and not screening:
-            raise refusal("year", "The year is that of the screening curves.", "Add --screening, or leave it out.")
+            raise refusal(
+                "year", tr("The year is that of the screening curves."), tr("Add --screening, or leave it out.")
+            )
         target = api.workbook_path(curves or default_output(case, "screening"))
         problems = api.check(case, annotate=marked, progress=told.append, **given)
         is_refused = any(problem.level == "error" for problem in problems)
@@ -104,7 +111,12 @@ def check(
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
         if notes:
-            told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
+            told.append(
+                tr(
+                    "--all-notes lists more notes ({count}), on the workbook that epm import would write.",
+                    count=len(folded),
+                )
+            )
     if as_json:
         answer: dict[str, Any] = {"status": "input refused" if is_refused else "ready"}
         answer |= {
@@ -131,7 +143,7 @@ def import_study(
     """Turn a World Bank study into a workbook that you can edit."""
     with running():
         written = api.import_study(source, output, progress=typer.echo, **given)
-        typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
+        typer.echo(tr("Wrote {written}. Its sheet Import notes lists what was changed or left out.", written=written))
         try:
             problems = base_of_import(written).problems
         except InputError as error:
@@ -213,7 +225,13 @@ def model(
         read, variant = _read(case, given, progress)
         print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
         written = api.write_model(read, output, progress=progress, **variant)
-    typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
+    typer.echo(
+        tr(
+            "Wrote {written}. Its objective is the NPV, in {currency}.",
+            written=written,
+            currency=read.settings.currency,
+        )
+    )
 
 
 def _logging(progress: Progress, log: Path | None) -> AbstractContextManager[None]:
@@ -248,6 +266,12 @@ def _conclude(problems: Sequence[Problem], told: Iterable[str] = ()) -> None:
         typer.echo(line)
     errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))
     if errors:
-        typer.echo(f"Errors: {errors}. Warnings: {warnings}. The case cannot be solved yet.")
+        typer.echo(
+            tr(
+                "Errors: {errors}. Warnings: {warnings}. The case cannot be solved yet.",
+                errors=errors,
+                warnings=warnings,
+            )
+        )
         raise typer.Exit(2)
-    typer.echo(f"Errors: 0. Warnings: {warnings}. The case is ready to solve.")
+    typer.echo(tr("Errors: 0. Warnings: {warnings}. The case is ready to solve.", warnings=warnings))

@@ -20,6 +20,7 @@ from epm import api
 from epm.case.heartbeat import Heartbeat
 from epm.case.objects import failure_object
 from epm.case.problems import InputError, NoPlanError, Problem
+from epm.language import tr
 from epm.version import __version__
 
 if TYPE_CHECKING:
@@ -184,13 +185,13 @@ def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterat
     except KeyboardInterrupt:
         fail(3, "interrupted", [f"Interrupted. {kept}"])
     except MemoryError:
-        message = "The case does not fit in memory. Use fewer model years, or a quick run: --resolution, --zones."
+        message = tr("The case does not fit in memory. Use fewer model years, or a quick run: --resolution, --zones.")
         fail(3, "out of memory", [message])
     except OSError as error:
         reason = error.strerror or error
-        message = f"A file cannot be used: {reason}."
+        message = tr("A file cannot be used: {reason}.", reason=reason)
         if error.filename:
-            message = f"{error.filename} cannot be used: {reason}."
+            message = tr("{filename} cannot be used: {reason}.", filename=error.filename, reason=reason)
         if error.errno in _NO_ROOM:
             message += " Make room, or name another place with -o. Earlier files are not damaged."
         fail(2, "input refused", [message])

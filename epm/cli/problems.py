@@ -10,6 +10,7 @@ import typer
 from epm.case.problems import Problem
 from epm.cli.common import headed, text_of
 from epm.inputs.base.report import listed
+from epm.language import tr
 
 # A screenful is fixed, so that a case prints the same on every terminal and in a log.
 _LINES, _WIDTH = 30, 120
@@ -37,9 +38,14 @@ def print_by_cause(problems: Sequence[Problem]) -> None:
             left_out += warnings
     if left_out:
         sheets = listed(dict.fromkeys(problem.sheet.partition("!")[0] for problem in left_out))
-        typer.echo(f"--notes lists more warnings ({len(left_out)}), on: {sheets}.")
+        typer.echo(tr("--notes lists more warnings ({count}), on: {sheets}.", count=len(left_out), sheets=sheets))
     if notes := sum(problem.level == "note" for problem in problems):
-        typer.echo(f"--notes lists the notes ({notes}): the defaults, interpolations and conversions that apply.")
+        typer.echo(
+            tr(
+                "--notes lists the notes ({notes}): the defaults, interpolations and conversions that apply.",
+                notes=notes,
+            )
+        )
 
 
 def _by_cause(problems: Sequence[Problem], level: str) -> Iterator[list[Problem]]:

@@ -13,6 +13,7 @@ from epm.case.paths import default_output
 from epm.case.problems import refusal
 from epm.cli import options
 from epm.cli.common import command, file_part, running, write
+from epm.language import tr
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings
 
@@ -141,7 +142,7 @@ def elcc(
 
     def find(progress: api.Progress) -> "Findings":
         if curves and curves.resolve() == target.resolve():
-            raise refusal(curves, "This is also the name of the results.", "Name another file for the copy.")
+            raise refusal(curves, tr("This is also the name of the results."), tr("Name another file for the copy."))
         return epm.measure_elcc(case, plan, samples=samples, precision=precision, seed=seed, progress=progress, **given)
 
     run_study(case, target, as_json, find, plan)

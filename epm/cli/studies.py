@@ -14,6 +14,7 @@ from epm.case.paths import default_output
 from epm.case.problems import refusal
 from epm.cli import options
 from epm.cli.common import command, file_part, running, write
+from epm.language import tr
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings, print_runs
 
@@ -42,7 +43,7 @@ def run(
     **given: Any,
 ) -> None:
     """Solve the case, its scenarios and its sweeps into one results store. What is unchanged is not solved again."""
-    with running(as_json, kept="The runs that had ended are kept: run it again to go on.") as progress:
+    with running(as_json, kept=tr("The runs that had ended are kept: run it again to go on.")) as progress:
         progress(f"Reading {case}")
         runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **given)
     with running(as_json):  # the tables are read from the store, once the progress bar has gone
@@ -161,13 +162,22 @@ def export(
     """Copy the tables of a results store to PostgreSQL, in place of an earlier copy."""
     with running():
         rows = epm.export(source or _only_store(), to, schema=schema)
-    typer.echo(f"Copied {len(rows)} tables, with {sum(rows.values()):,} rows, to the schema {schema}.")
+    typer.echo(
+        tr(
+            "Copied {count} tables, with {values:,} rows, to the schema {schema}.",
+            count=len(rows),
+            values=sum(rows.values()),
+            schema=schema,
+        )
+    )
 
 
 def _only_store() -> Path:
     stores = sorted(Path().glob("*.duckdb"))
     if len(stores) != 1:
-        raise refusal("export", f"This folder holds {len(stores)} results stores.", "Name the one to export.")
+        raise refusal(
+            "export", tr("This folder holds {count} results stores.", count=len(stores)), tr("Name the one to export.")
+        )
     return stores[0]
 
 

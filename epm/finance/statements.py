@@ -10,6 +10,7 @@ from epm.finance import basis as items
 from epm.finance.basis import LOCAL, PER_KWH, RATE, REAL, Basis, Item
 from epm.finance.formulas import BLANK, Cell, Line, Page, Term, added, choose, greatest, least
 from epm.finance.projects import Prices, Project, Terms
+from epm.language import tr
 
 _ZERO = 1e-9  # what rounding leaves of a loan that is repaid
 _NOMINAL = "Money is nominal. Every figure is a formula over the sheets Finance inputs and Plan quantities."
@@ -40,7 +41,10 @@ class Statements:
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self._basis = basis = Basis(tables)
         self._price_year, self._start = int(basis.figure(items.PRICE_YEAR)), int(basis.figure(items.FIRST_YEAR))
-        calendar, constant = basis.calendar, f"Constant prices are those of {self._price_year}."
+        calendar, constant = (
+            basis.calendar,
+            tr("Constant prices are those of {price_year}.", price_year=self._price_year),
+        )
         self.inputs = Page("Finance inputs", f"Change the yellow cells: the plan stays as it is. {constant}", calendar)
         self.quantities = Page("Plan quantities", f"These come from the solve. {constant}", calendar).with_years()
         self.costs = Page("Prices and costs", _NOMINAL, calendar).with_years()

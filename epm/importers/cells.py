@@ -8,6 +8,7 @@ from epm.case.problems import InputError, Problem
 from epm.importers.source import SourceTable, key_of, tidy
 from epm.inputs.base.grids import Grid, Unreadable, address
 from epm.inputs.base.report import Report
+from epm.language import tr
 
 YES, NO = ("yes", "y", "1", "true", "x"), ("no", "n", "0", "false")
 # The version 9 name of each column of version 8.5's storage table.
@@ -47,7 +48,7 @@ class Cell:
     def is_yes(self) -> bool:
         """Whether the cell says yes. Raises `InputError` if it holds something other than yes or no."""
         if self.readable().key not in (*YES, *NO, ""):
-            raise self.refusal(f"'{self.text}' is neither yes nor no.", "Type YES or NO.")
+            raise self.refusal(tr("'{text}' is neither yes nor no.", text=self.text), tr("Type YES or NO."))
         return self.key in YES
 
     def readable(self) -> "Cell":
@@ -82,8 +83,10 @@ def decoder(entries: Iterable[Sequence[Cell]], listed_in: str | None) -> Decoder
             return cell.holding(None)
         if cell.key in names or not listed_in or isinstance(cell.value, Unreadable):
             return cell.holding(names.get(cell.key, cell.value))
-        message = f"{cell.text} is not a code that {listed_in} lists for this column."
-        return cell.holding(Unreadable(message, "Use a code that is listed there."))
+        message = tr(
+            "{text} is not a code that {listed_in} lists for this column.", text=cell.text, listed_in=listed_in
+        )
+        return cell.holding(Unreadable(message, tr("Use a code that is listed there.")))
 
     return decoded
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from epm.case.problems import refusal
 from epm.importers.dialect import Dialect
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.schema.columns import label_key
 
 _CONTRACT_PATHS = {name: f"trade/{name}.csv" for name in ("pContractedTradeFlag", "pContractedTradeEnergy")}
@@ -222,4 +223,4 @@ def named(name: str) -> Dialect:
         if dialect.name == name.strip().lower():
             return dialect
     names = listed((dialect.name for dialect in OF_FOLDERS), most=len(OF_FOLDERS))
-    raise refusal("dialect", f"There is no dialect '{name}'.", f"Choose one of: {names}.")
+    raise refusal("dialect", tr("There is no dialect '{name}'.", name=name), tr("Choose one of: {names}.", names=names))

@@ -12,6 +12,7 @@ from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import is_table, read_csv
+from epm.language import tr
 
 if TYPE_CHECKING:
     from epm.importers.folder import Folder
@@ -58,10 +59,10 @@ def refuse_if_lacking(folder: "Folder") -> None:
     needed = filter(folder.needs, folder.routes)
     routed = (folder.routes[key].path for key in needed if not folder.path_of(key))
     others = [path for path in dict.fromkeys(routed) if path not in folder.lacking]
-    message = f"The study lacks these files: {', '.join(dict.fromkeys(folder.lacking))}."
+    message = tr("The study lacks these files: {lacking}.", lacking=", ".join(dict.fromkeys(folder.lacking)))
     if others:
         message += f" These are not there either, and may be needed too: {', '.join(others)}."
-    remedy = "Restore them, or fix their paths in this file."
+    remedy = tr("Restore them, or fix their paths in this file.")
     if any(Path(path).parent == folder.resources for path in folder.lacking):
         remedy += " Put the resources folder two levels above the study, or name it with --resources."
     raise refusal(folder.config.name, f"{message} {folder.doubt}".strip(), remedy) from None

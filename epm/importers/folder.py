@@ -19,6 +19,7 @@ from epm.importers.source import SourceTable, key_of
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
+from epm.language import tr
 
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
@@ -58,8 +59,8 @@ class Folder:
         if not is_config(self.config, routes, self.folder):
             raise refusal(
                 self.config,
-                "This is not the config file of a World Bank study.",
-                "Name a workbook, a folder, or a config file that lists pSettings, y and zcmap.",
+                tr("This is not the config file of a World Bank study."),
+                tr("Name a workbook, a folder, or a config file that lists pSettings, y and zcmap."),
             )
         self.dialect, self._why = self._dialect(reading.dialect)
         self.titles: Mapping[str, str] = self._titles()
@@ -96,11 +97,17 @@ class Folder:
         for name, title in self.titles.items():
             if not (route := routes.get(key_of(name))):
                 continue
-            message = f"The scenario names this table {route.name}, but the study reads it as {title}."
+            message = tr(
+                "The scenario names this table {route}, but the study reads it as {title}.",
+                route=route.name,
+                title=title,
+            )
             if key_of(title) in routes:
                 self.notes.append(Note(name, f"{message} This file is not read:", route.path))
             else:
-                self.report.error((route.path, ""), message, f"Name it {title}, and use that table's layout.")
+                self.report.error(
+                    (route.path, ""), message, tr("Name it {title}, and use that table's layout.", title=title)
+                )
         self.report.refuse_if_errors()
 
     def _titles(self) -> dict[str, str]:
@@ -109,17 +116,21 @@ class Folder:
     def _dialect(self, asked: str | None) -> tuple[Dialect, str]:
         """Choose the dialect, and return it with a sentence that says why."""
         found, signs = dialects.recognised(self._contents())
-        why = f"It has {listed(signs)}." if signs else "It has no sign of another dialect."
+        why = tr("It has {signs}.", signs=listed(signs)) if signs else tr("It has no sign of another dialect.")
         if not asked:
             return found, why
         dialect = dialects.named(asked)
         if dialect.name not in (found.name, found.look_alike):
-            self.doubt = (
-                f"The study is read as {dialect.title}, as was asked, but it looks like {found.title} "
-                f"(--dialect {found.name}). {why} The two dialects differ, and so may their plans."
+            self.doubt = tr(
+                "The study is read as {dialect}, as was asked, but it looks like {found} (--dialect "
+                "{other_found}). {why} The two dialects differ, and so may their plans.",
+                dialect=dialect.title,
+                found=found.title,
+                other_found=found.name,
+                why=why,
             )
             self.notes.append(Note("Dialect", self.doubt))
-        return dialect, "That dialect was asked for."
+        return dialect, tr("That dialect was asked for.")
 
     def _contents(self) -> list[str]:
         """List the study's tables and settings, and those of its files that are signs of a dialect."""
@@ -134,7 +145,10 @@ class Folder:
         if "pTechFuel" in absent:
             self.lacking += (str(self.resources / f"{name}.csv") for name in absent)
         elif absent:
-            self.report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}. Each is read as empty.")
+            self.report.warning(
+                (str(self.resources), ""),
+                tr("The folder lacks {absent}. Each is read as empty.", absent=listed(absent)),
+            )
 
     @property
     def table_names(self) -> list[str]:
@@ -148,9 +162,9 @@ class Folder:
         """Sentences that say in which dialect, and with which config file, the study is read."""
         how = f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}). {self._why}"
         if self.is_config_above:
-            return f"{how} Its tables are listed in the {self.config.name} above its folder."
+            return tr("{how} Its tables are listed in the {config} above its folder.", how=how, config=self.config.name)
         if self.config.name.lower() != "config.csv":
-            return f"{how} Its tables are listed in {self.config.name}."
+            return tr("{how} Its tables are listed in {config}.", how=how, config=self.config.name)
         return how
 
     @property

@@ -9,6 +9,7 @@ from epm.importers.source import SourceTable, key_of, tidy
 from epm.inputs.base.grids import cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
+from epm.language import tr
 
 FLAT_INDEX = "scenario_baseline.csv"
 _USUAL_FOLDERS = {
@@ -88,7 +89,9 @@ def _config_above(study: Path) -> Path:
     if config and (not is_flat or "pscalars" in routes_in(config)):
         return config
     name = FLAT_INDEX if is_flat else "config.csv"
-    raise refusal(study, f"This World Bank study lacks {name}, which lists its tables.", "Restore it.")
+    raise refusal(
+        study, tr("This World Bank study lacks {name}, which lists its tables.", name=name), tr("Restore it.")
+    )
 
 
 def _home_of(config: Path) -> Home:
@@ -114,7 +117,7 @@ def _studies_in(folder: Path) -> list[Path]:
 
 def _the_only(path: Path, found: list[Path]) -> Path | None:
     if len(found) > 1:
-        raise refusal(path, "The folder holds several studies.", f"Name one of: {listed(found)}.")
+        raise refusal(path, tr("The folder holds several studies."), tr("Name one of: {found}.", found=listed(found)))
     return found[0] if found else None
 
 

@@ -16,6 +16,7 @@ from epm.importers.translate.reuse import Reuse
 from epm.inputs.base.grids import Grid, grid_of
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.swaps import EMPTY
+from epm.language import tr
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE, SCENARIOS
@@ -49,10 +50,12 @@ def with_scenarios(
             own = translator.case(routes)
         except InputError as error:
             first, *others = str(error).splitlines()
-            notes.left_out(name, f"{first} It has {len(others)} more errors." if others else first)
+            notes.left_out(
+                name, tr("{first} It has {count} more errors.", first=first, count=len(others)) if others else first
+            )
             continue
         except Exception as error:  # whatever one scenario's files hold, the other scenarios are still imported
-            notes.left_out(name, f"Reading it failed with {error!r}.")
+            notes.left_out(name, tr("Reading it failed with {error!r}.", error=error))
             continue
         if label_key(name) in names:
             name = f"{name} of {index.name}" if label_key(name) == label_key(BASE) else f"{name} (column {number + 1})"
@@ -127,9 +130,12 @@ class _Notes:
 
     def same_as_base(self, name: str, has_files: bool) -> None:
         if has_files:
-            level, message = "warning", f"The files named change nothing, so the case is the same as {BASE}."
+            level, message = (
+                "warning",
+                tr("The files named change nothing, so the case is the same as {base}.", base=BASE),
+            )
         else:
-            level, message = "note", f"No file is named, so the case is the same as {BASE}."
+            level, message = "note", tr("No file is named, so the case is the same as {base}.", base=BASE)
         self._added[level, self._index, message, ""].append(name)
 
     def add(self, name: str, own: Grid) -> None:
@@ -141,10 +147,16 @@ class _Notes:
         if len(self.lacking) > _MOST_WARNINGS:
             absent = dict.fromkeys(path for paths in self.lacking.values() for path in paths)
             names = ", ".join(self.lacking)
-            self.warn(f"The scenarios {names} are left out. Their files are not there ({', '.join(absent)}).")
+            self.warn(
+                tr(
+                    "The scenarios {names} are left out. Their files are not there ({absent}).",
+                    names=names,
+                    absent=", ".join(absent),
+                )
+            )
         else:
             for name, paths in self.lacking.items():
-                self.left_out(name, f"Its files are not there ({', '.join(paths)}).")
+                self.left_out(name, tr("Its files are not there ({paths}).", paths=", ".join(paths)))
         added = [
             [level, source, _in_scenarios(names, message), subjects]
             for (level, source, message, subjects), names in self._added.items()

@@ -13,6 +13,7 @@ from epm.importers.layout import Layout, has_keys_first, lay_out
 from epm.inputs.base.grids import BadValue, Grid, Unreadable, address, is_blank, spelt_error, to_label
 from epm.inputs.base.numbers import DecimalMarks, to_number
 from epm.inputs.base.report import Report
+from epm.language import tr
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
@@ -107,16 +108,18 @@ class SourceTable:
     def _report_layout(self, layout: Layout) -> None:
         self.report.guessed(self.grid)
         if layout.rows and list(map(key_of, layout.rows[0][1])) in (["country", "zone"], ["c", "z"]):
-            message = "The first column is read as the zones, whatever its header says."
-            self.report.warning((self.grid.name, ""), message, "If it has the countries, swap the two.")
+            message = tr("The first column is read as the zones, whatever its header says.")
+            self.report.warning((self.grid.name, ""), message, tr("If it has the countries, swap the two."))
         for number in layout.titles:
-            self.report.note((self.grid.name, address(number, 0)), "This row is read as a title.")
+            self.report.note((self.grid.name, address(number, 0)), tr("This row is read as a title."))
         for number in layout.asides:
-            self.report.note((self.grid.name, address(number, 0)), "This row is read as a note or a sum, not as data.")
+            self.report.note(
+                (self.grid.name, address(number, 0)), tr("This row is read as a note or a sum, not as data.")
+            )
         widths = [sum(not is_blank(cell) for cell in row) for _, row in layout.rows[:_SAMPLE]]
         if widths and max(widths) > 2 * widths[0] + 2:
-            message = "This row is read as the header, but it names few of the columns. The others are not read."
-            remedy = "If it is a title, start it with '# '."
+            message = tr("This row is read as the header, but it names few of the columns. The others are not read.")
+            remedy = tr("If it is a title, start it with '# '.")
             self.report.warning((self.grid.name, address(layout.rows[0][0], 0)), message, remedy)
 
     @property
@@ -141,8 +144,11 @@ class SourceTable:
     def _read_records(self, keys: int) -> Iterator["Record"]:
         if self.grid.separator and not has_keys_first(self.rows):
             fault = Unreadable(
-                f"The table begins with '{self.header[0]}', and not with the columns that name its rows.",
-                "Put its columns back in the World Bank's order.",
+                tr(
+                    "The table begins with '{header}', and not with the columns that name its rows.",
+                    header=self.header[0],
+                ),
+                tr("Put its columns back in the World Bank's order."),
             )
             self.refuse(self.rows[0][0], 0, fault)
             self.report.refuse_if_errors()

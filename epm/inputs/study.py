@@ -22,6 +22,7 @@ from epm.inputs.tables import Tables
 from epm.inputs.tables.map_file import read_map_setting
 from epm.inputs.tables.out_of_sight import UnseenSheets
 from epm.inputs.tables.read_tables import read_tables
+from epm.language import tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
@@ -46,10 +47,12 @@ class Study:
     def base(self) -> Case:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
         if grouped_rows(self._base, FUTURES, Report()):
-            message = "This plan is for the base case alone, and not for the scenarios on Futures."
-            self._base.report.warning((FUTURES.name, ""), message, "epm hedge plans for them all.")
+            message = tr("This plan is for the base case alone, and not for the scenarios on Futures.")
+            self._base.report.warning((FUTURES.name, ""), message, tr("epm hedge plans for them all."))
         if self._base.settings.get("cvar_weight") and self._base[HYDRO_CONDITIONS].rows:
-            message = "This plan minimises the mean cost of the hydro conditions. CVaR weight is only for epm hedge."
+            message = tr(
+                "This plan minimises the mean cost of the hydro conditions. CVaR weight is only for epm hedge."
+            )
             self._base.report.warning((SETTINGS.name, ""), message)
         return self.case_as_read()
 
@@ -111,7 +114,11 @@ class Study:
             found = [each for each in every if label_key(name) in (label_key(each.name), label_key(each.sweep))]
             if not found or not name.strip():
                 close = nearest(name, (each.sweep or each.name for each in every))
-                raise refusal("Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{close}'.")
+                raise refusal(
+                    "Scenarios",
+                    tr("There is no scenario or sweep '{name}'.", name=name),
+                    tr("The nearest is '{close}'.", close=close),
+                )
             wanted |= {each.name for each in found}
             wanted |= {each.builds_on for each in found if label_key(each.name) != label_key(name)}
         return [each for each in every if each.name in wanted or not wanted]
@@ -120,7 +127,9 @@ class Study:
         found = self.chosen([name])
         if len(found) > 1:
             points = listed(each.name for each in found[1:])
-            raise refusal("Sweeps", f"{name} is a sweep.", f"Name one of its points: {points}.")
+            raise refusal(
+                "Sweeps", tr("{name} is a sweep.", name=name), tr("Name one of its points: {points}.", points=points)
+            )
         return found[0]
 
     def tables(self, changes: Sequence[Change]) -> Tables:
@@ -132,7 +141,7 @@ class Study:
             tables = read_tables(grids, report, self._folder)
             if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
                 place = changes[swaps[SETTINGS]].at("value")
-                report.error(place, "A scenario cannot change the currency.", "Give both tables the same.")
+                report.error(place, tr("A scenario cannot change the currency."), tr("Give both tables the same."))
             if tables.settings.get(MAP_FILE.key) in (None, self._base.settings.get(MAP_FILE.key)):
                 tables.map_file = self._base.map_file
             else:

@@ -26,6 +26,7 @@ from pyomo.repn import generate_standard_repn
 
 from epm.case import constraints
 from epm.case.problems import refusal
+from epm.language import tr
 from epm.model.expressions import Expression, Term, compare, is_known
 from epm.model.part import Contradiction, Part
 
@@ -64,7 +65,9 @@ class PyomoView:
             return
         if any(polynomial_degree(side) not in (0, 1) for side in relation.args):
             raise refusal(
-                "own constraints", f"The constraint '{name}' is not linear.", "Multiply variables only by numbers."
+                "own constraints",
+                tr("The constraint '{name}' is not linear.", name=name),
+                tr("Multiply variables only by numbers."),
             )
         if relation.nargs() == 2:
             self._relations.append((name, relation))
@@ -77,7 +80,9 @@ class PyomoView:
         """Gives the part the relations, the planner's own variables, and any change to the domain of a variable."""
         for kind in self.block.collect_ctypes(active=True) - _COMPONENTS:
             raise refusal(
-                "own constraints", f"A Pyomo {kind.__name__} cannot be used.", "Add only variables and constraints."
+                "own constraints",
+                tr("A Pyomo {name} cannot be used.", name=kind.__name__),
+                tr("Add only variables and constraints."),
             )
         for constraint in self.block.component_data_objects(Constraint, active=True):
             self.require(constraint.local_name, constraint.expr)

@@ -21,6 +21,7 @@ from epm.inputs.base.grids import Grid, address, filled_cells, is_blank
 from epm.inputs.files.workbooks import read_workbook, sheet_names
 from epm.inputs.files.workbooks.xlsx import sheet_parts
 from epm.inputs.files.workbooks.xlsx_cells import BOOK
+from epm.language import tr
 from epm.reports.files import keep_apart, write_safely
 from epm.schema import SHEETS
 from epm.schema.columns import find_sheet, header_key
@@ -36,7 +37,9 @@ Parts = dict[str, bytes]  # the files of an archive
 def check_workbook(source: Path) -> None:
     """Refuses a file to which no sheet can be added."""
     if source.suffix.lower() not in _SUFFIXES or not sheet_names(source):
-        raise refusal(source, "Sheets can be added only to an .xlsx or .xlsm workbook.", "Save the case as .xlsx.")
+        raise refusal(
+            source, tr("Sheets can be added only to an .xlsx or .xlsm workbook."), tr("Save the case as .xlsx.")
+        )
 
 
 def check_copy(source: Path, target: Path) -> None:
@@ -44,7 +47,11 @@ def check_copy(source: Path, target: Path) -> None:
     check_workbook(source)
     suffix = source.suffix.lower()
     if target.suffix.lower() != suffix or target.is_dir():
-        raise refusal(target, "This cannot be the name of the copy.", f"Give a file name that ends in {suffix}.")
+        raise refusal(
+            target,
+            tr("This cannot be the name of the copy."),
+            tr("Give a file name that ends in {suffix}.", suffix=suffix),
+        )
     keep_apart(target, [source])
 
 
@@ -67,7 +74,7 @@ def write_with_sheets(source: Path, grids: Sequence[Grid], target: Path, tell: C
             kept = next(other for other in _earlier_names(name) if header_key(other) not in map(header_key, sheets))
             sheets[kept] = sheets.pop(name)
             _rename(parts, name, kept)
-            tell(f"In the copy, the earlier sheet {name} is kept as {kept}.")
+            tell(tr("In the copy, the earlier sheet {name} is kept as {kept}.", name=name, kept=kept))
         add_sheet(parts, grid)
     return write_safely(target, partial(pack, parts), tell)
 

@@ -17,6 +17,7 @@ from epm.inputs.base.stamps import SEASONS
 from epm.inputs.base.units import Units
 from epm.inputs.layout.headers import read_header
 from epm.inputs.resolve.scope import shown
+from epm.language import tr
 from epm.reports.guide import write_guide
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.schema import IMPORT_NOTES, SHEETS, home_of
@@ -92,16 +93,18 @@ def explain(column: Column) -> str:
     """Returns a column's help, with what it accepts and what a blank means."""
     sentences = [column.help]
     if "none" in column.words and "none" not in column.help:
-        sentences.append("Type none for a year in which it does not apply.")
+        sentences.append(tr("Type none for a year in which it does not apply."))
     if column.blank or column.default is not None:
         default = column.blank or shown(column.default)
         sentences.append(
-            f"Blank: its technology's value, or else {default}." if column.by_technology else f"Blank: {default}."
+            tr("Blank: its technology's value, or else {default}.", default=default)
+            if column.by_technology
+            else f"Blank: {default}."
         )
     elif column.required:
-        sentences.append("It must be filled in.")
+        sentences.append(tr("It must be filled in."))
     if column.by_year:
-        sentences.append("It may go by year, on By year.")
+        sentences.append(tr("It may go by year, on By year."))
     return " ".join(filter(None, sentences))
 
 

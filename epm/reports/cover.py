@@ -10,6 +10,7 @@ from markdown_it.token import Token
 
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.base.grids import unopened
+from epm.language import tr
 
 _MOST_PIXELS = 1200  # across a logo, which is enough for print
 _MARKDOWN, _PLAIN = (".md", ".markdown"), ".txt"
@@ -46,7 +47,7 @@ def read_cover(title: str | None, logo: Path | None, text: Path | None) -> Cover
 
 def _bytes(path: Path) -> bytes:
     if path.is_dir():
-        raise refusal(path, "This is a folder.", "Name a file.")
+        raise refusal(path, tr("This is a folder."), tr("Name a file."))
     try:
         return path.read_bytes()
     except OSError as error:
@@ -61,8 +62,8 @@ def _logo(path: Path) -> bytes:
     try:
         picture = ImageOps.exif_transpose(Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))).convert("RGBA")
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
-        remedy = "Open it in a picture editor, and save it as a PNG of about 1,000 pixels across."
-        raise refusal(path, "The logo is not a readable PNG or JPEG picture.", remedy) from error
+        remedy = tr("Open it in a picture editor, and save it as a PNG of about 1,000 pixels across.")
+        raise refusal(path, tr("The logo is not a readable PNG or JPEG picture."), remedy) from error
     picture.thumbnail((_MOST_PIXELS, _MOST_PIXELS))
     picture.info.clear()  # a colour profile for printing inks does not fit the converted picture
     picture.save(written, "PNG")
@@ -72,23 +73,27 @@ def _logo(path: Path) -> bytes:
 def _text(path: Path) -> tuple[Token, ...]:
     data, suffix = _bytes(path), path.suffix.lower()
     if suffix not in (*_MARKDOWN, _PLAIN):
-        raise refusal(path, "The text is not a plain text or Markdown file.", _SAVE_AS_TEXT)
+        raise refusal(path, tr("The text is not a plain text or Markdown file."), _SAVE_AS_TEXT)
     try:
         text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise refusal(path, "The text is not in Unicode, so its letters could be misread.", _SAVE_AS_TEXT)
+        raise refusal(path, tr("The text is not in Unicode, so its letters could be misread."), _SAVE_AS_TEXT)
     if suffix == _PLAIN:  # only paragraphs and line ends are read
         tokens = MarkdownIt("zero").enable("newline").parse(text.replace("\r\n", "\n").replace("\n", "  \n"))
     else:
         tokens = MarkdownIt("commonmark", {"html": False}).enable("table").parse(text)
     if not tokens:
-        raise refusal(path, "The file holds no text.", "Write the text in it and save it, or name no text file.")
+        raise refusal(
+            path, tr("The file holds no text."), tr("Write the text in it and save it, or name no text file.")
+        )
     for token in tokens:
         if token.map and any(child.type == "image" for child in token.children or ()):
-            message = f"The paragraph at line {token.map[0] + 1} has a picture, which a report cannot take in."
-            raise refusal(path, message, "Remove it, and add the picture in Word.")
+            message = tr(
+                "The paragraph at line {map} has a picture, which a report cannot take in.", map=token.map[0] + 1
+            )
+            raise refusal(path, message, tr("Remove it, and add the picture in Word."))
     headings = [token for token in tokens if token.type.startswith("heading_")]
     highest = min((int(token.tag[1]) for token in headings), default=0)
     for token in headings:

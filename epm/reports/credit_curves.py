@@ -10,6 +10,7 @@ from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import listed
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import typed
+from epm.language import tr
 from epm.reports.added_sheets import check_copy, write_with_sheets
 from epm.results.headlines import Headline
 from epm.schema.assets import CREDIT_CURVES
@@ -22,9 +23,11 @@ Curves = Mapping[str, Sequence[Sequence[float]]]  # by technology, each size wit
 def check_curves_copy(source: Path | None, tables: Tables, target: Path) -> Path:
     """Refuses a case that cannot be copied, before any sample is drawn. Returns its path."""
     if source is None:
-        raise refusal("curves", "Tables in memory have no workbook to copy.", "Name a workbook.")
+        raise refusal("curves", tr("Tables in memory have no workbook to copy."), tr("Name a workbook."))
     if tables.is_translated:
-        raise refusal(source, "A World Bank study has no sheet for credit curves.", "Import it first, with epm import.")
+        raise refusal(
+            source, tr("A World Bank study has no sheet for credit curves."), tr("Import it first, with epm import.")
+        )
     check_copy(source, target)
     return source
 
@@ -35,16 +38,23 @@ def with_curves_written(
     """Writes the copy, and adds to the findings where it went. `tables` are those of the workbook's base case."""
     curves: Curves = found.figures.get("curves", {})
     if not curves:
-        return replace(found, warnings=[f"There is no credit curve, so {target.name} is not written.", *found.warnings])
+        return replace(
+            found,
+            warnings=[tr("There is no credit curve, so {target} is not written.", target=target.name), *found.warnings],
+        )
     old, columns, warnings = tables[CREDIT_CURVES].usable, CREDIT_CURVES.columns, []
     rows = [*(row.values for row in old if row.values["technology"] not in curves), *_rows(curves)]
     header = [column.header(tables.units.fuel) for column in columns]
     grid = Grid(CREDIT_CURVES.name, [header, *([typed(row.get(c.key), c) for c in columns] for row in rows)])
     written = write_with_sheets(source, [grid], target, tell)
     if again := listed(dict.fromkeys(name for row in old if (name := row.values["technology"]) in curves)):
-        warnings.append(f"In the copy, the new curves of these replace all their earlier rows: {again}.")
+        warnings.append(
+            tr("In the copy, the new curves of these replace all their earlier rows: {again}.", again=again)
+        )
     if tables[FILES].rows and written.resolve().parent != source.resolve().parent:
-        warnings.append(f"The copy is in another folder. Put the CSV files that {FILES.name} names beside it.")
+        warnings.append(
+            tr("The copy is in another folder. Put the CSV files that {files} names beside it.", files=FILES.label)
+        )
     return replace(
         found,
         warnings=[*warnings, *found.warnings],

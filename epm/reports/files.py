@@ -10,6 +10,7 @@ from pathlib import Path
 
 from epm.case.held_files import discard, move, with_retries
 from epm.case.problems import refusal
+from epm.language import tr
 
 
 def free_name(path: Path, word: str = "") -> Path:
@@ -33,7 +34,7 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 def keep_apart(target: Path, sources: Iterable[Path]) -> None:
     if any(is_same_file(target, source) for source in sources):
-        raise refusal(target, "This is one of the files that are read.", "Name another file for the output.")
+        raise refusal(target, tr("This is one of the files that are read."), tr("Name another file for the output."))
 
 
 def write_safely(path: Path, write: Callable[[Path], object], tell: Callable[[str], None]) -> Path:
@@ -62,9 +63,9 @@ def _place(draft: Path, path: Path, tell: Callable[[str], None]) -> Path:
             move(earlier, path)
         raise
     if earlier:
-        tell(f"The earlier {path.name} is kept as {earlier.name}.")
+        tell(tr("The earlier {path} is kept as {earlier}.", path=path.name, earlier=earlier.name))
     if target != path:
-        tell(f"{path.name} is in use, and is left as it is.")
+        tell(tr("{path} is in use, and is left as it is.", path=path.name))
     return target
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from epm.finance.basis import BASIS, LOCAL, TERMS, in_currencies
 from epm.finance.formulas import FIRST_COLUMN, FIRST_ROW, Cell, Heading, Line, Page, Record, Term, column_name
 from epm.finance.statements import Statements
+from epm.language import tr
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, TITLE, Book, Formula, put
 from epm.results import Results
 from epm.results.frames import decimals_for
@@ -125,7 +126,7 @@ def _digits(unit: str, size: float) -> str:
 
 
 def _between(low: float | str, high: float | str, kind: str = "decimal", message: str = "") -> dict[str, Any]:
-    message = message or ("Type a share, such as 8%." if high == 1 else "Type a number that is not below 0.")
+    message = message or (tr("Type a share, such as 8%.") if high == 1 else tr("Type a number that is not below 0."))
     return {"validate": kind, "criteria": "between", "minimum": low, "maximum": high, "error_message": message}
 
 
@@ -134,11 +135,11 @@ def _allowed(row: int, column: int, cells: Sequence[Cell]) -> dict[str, Any]:
     cell = cells[column - FIRST_COLUMN]
     tenor, grace = (f"=${column_name(FIRST_COLUMN + at)}${row + 1}" for at in (_TENOR, _GRACE))
     if cell.unit == "1 or 0":
-        return _between(0, 1, "integer", "Type 1 or 0.")
+        return _between(0, 1, "integer", tr("Type 1 or 0."))
     if cell.unit != "years":
         return _between(0, 1 if cell.unit == "share" else 1e15)
     if column - FIRST_COLUMN == _TENOR:
-        return _between(f"{grace}+1", 1000, "integer", "Type whole years, more than the grace.")
+        return _between(f"{grace}+1", 1000, "integer", tr("Type whole years, more than the grace."))
     if column - FIRST_COLUMN == _GRACE:
-        return _between(0, f"{tenor}-1", "integer", "Type whole years, fewer than the tenor.")
-    return _between(1, 1000, "integer", "Type whole years.")
+        return _between(0, f"{tenor}-1", "integer", tr("Type whole years, fewer than the tenor."))
+    return _between(1, 1000, "integer", tr("Type whole years."))

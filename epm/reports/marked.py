@@ -21,6 +21,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from epm.case.problems import Problem
 from epm.inputs.base.grids import Grid, Unreadable
+from epm.language import tr
 from epm.reports.style import NAVY, lines_needed
 
 _LIST, _TITLE = "#Problems", "What epm check found"
@@ -139,9 +140,9 @@ def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> No
     page = book.create_sheet(_LIST, 0)
     page["A1"], page["A1"].font = _TITLE, Font("Calibri", 18, bold=True, color=NAVY[1:])
     page["A2"] = (
-        "Click a cell's address to go there. Fix the original, because this copy may have lost pictures and charts."
+        tr("Click a cell's address to go there. Fix the original, because this copy may have lost pictures and charts.")
         if problems
-        else "There are no errors or warnings."
+        else tr("There are no errors or warnings.")
     )
     for at, (header, width) in enumerate(_WIDTHS.items(), start=1):
         cell = page.cell(4, at, header)

@@ -14,6 +14,7 @@ import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dtype
 
 from epm.case.label_codes import label_codes
+from epm.language import tr
 from epm.reports.case_workbook import write_case
 from epm.reports.cash_flow import write_cash_flow
 from epm.reports.comparison import write_comparison
@@ -48,12 +49,12 @@ _PAGES: tuple[PageWriter, ...] = (
 def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
     """Writes a result workbook, and returns its path. If that place cannot be written to, a temporary one is used."""
     if results.source and is_same_file(path, results.source):
-        tell(f"{path.name} is the input, and is left as it is.")
+        tell(tr("{path} is the input, and is left as it is.", path=path.name))
         path = path.with_stem(f"{path.stem}_{'days' if isinstance(results, Days) else 'results'}")
     try:
         return _write(results, path, tell)
     except OSError as error:
-        tell(f"{path} cannot be written: {error.strerror}.")
+        tell(tr("{path} cannot be written: {strerror}.", path=path, strerror=error.strerror))
         return _write(results, Path(tempfile.mkdtemp(prefix="epm-")) / path.name, tell)
 
 
@@ -67,7 +68,7 @@ def _write(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
             beside = path.with_name(f"{path.stem} - {name}.csv")
             beside = free_name(beside) if beside.exists() else beside
             files[name] = write_safely(beside, partial(write_csv, table), tell).name
-            tell(f"{name} has more rows than Excel holds, and is in {files[name]}.")
+            tell(tr("{name} has more rows than Excel holds, and is in {files}.", name=name, files=files[name]))
     return write_safely(path, partial(_write_workbook, results, files), tell)
 
 
@@ -86,8 +87,13 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
             if name == CURVES and isinstance(results, Findings):
                 write_screening_chart(book, results.tables)
             if name in files:
-                size = f"This table has {len(table):,} rows, more than a sheet holds."
-                put(book.sheet(name), 0, 0, f"{size} It is in the file {files[name]}, beside this workbook.")
+                size = tr("This table has {count:,} rows, more than a sheet holds.", count=len(table))
+                put(
+                    book.sheet(name),
+                    0,
+                    0,
+                    tr("{size} It is in the file {files}, beside this workbook.", size=size, files=files[name]),
+                )
             elif len(table) and name == CASH_FLOW and isinstance(results, Appraisal):
                 write_cash_flow(book, book.sheet(name), results)
             elif len(table):
@@ -107,7 +113,7 @@ def _write_packed(book: Book, packed: str) -> None:
     for part, text in packed_rows(packed):
         put(page, part, 0, part)
         put(page, part, 1, text, book.format(num_format=";;;"))  # the format hides text that nobody can read
-    put(page, 1, 2, "This sheet holds all the inputs of the case. To share the results without them, delete it.")
+    put(page, 1, 2, tr("This sheet holds all the inputs of the case. To share the results without them, delete it."))
 
 
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:

@@ -23,6 +23,7 @@ from epm.inputs.tables.out_of_sight import unseen_columns
 from epm.inputs.tables.read_tables import is_result
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
+from epm.language import tr
 from epm.reports.added_sheets import Parts, add_sheet, check_workbook, pack, parts_of, unhide
 from epm.reports.case_workbook import HEADING_SHEETS, Contents, Rows, names_range, write_sheet
 from epm.reports.copied_sheets import copy_sheets, holds_only_help
@@ -37,7 +38,7 @@ def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -
     """Makes these sheets tabs of the workbook, and returns where it went. The earlier file is kept beside it."""
     wanted = _sheets_named(names)
     if not path.exists():
-        raise refusal(path, "There is no such file or folder.", "Check the path.")
+        raise refusal(path, tr("There is no such file or folder."), tr("Check the path."))
     check_workbook(path)
     every = read_workbook(path)
     grids = {sheet: grid for grid in every if grid.name[:1] != "#" and (sheet := find_sheet(SHEETS, grid.name))}
@@ -50,22 +51,22 @@ def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -
     for sheet in wanted:
         if not (grid := grids.get(sheet)):
             fresh[sheet] = add_sheet(parts, Grid(sheet.name, []))
-            news.append(f"The sheet {sheet.name} is added, as the last tab.")
+            news.append(tr("The sheet {sheet} is added, as the last tab.", sheet=sheet.label))
             continue
         file = files[grid.name]
         if grid.is_hidden:
             unhide(parts, grid.name)
-            news.append(f"The sheet {grid.name} is now shown.")
+            news.append(tr("The sheet {grid} is now shown.", grid=grid.name))
         if _has_stale_headers(grid, sheet, contents) and holds_only_help(parts, file):
             fresh[sheet] = file
-            news.append(f"The sheet {grid.name} has no rows, so its columns now follow the study.")
+            news.append(tr("The sheet {grid} has no rows, so its columns now follow the study.", grid=grid.name))
         elif columns := unseen_columns(grid):
             parts[file] = _unfolded(parts[file], list(columns))
-            news.append(f"On {grid.name}, the columns that hold values are now shown.")
+            news.append(tr("On {grid}, the columns that hold values are now shown.", grid=grid.name))
     if fresh:
         copy_sheets(_made(list(fresh), contents), parts, list(fresh.values()))
     if parts == before:
-        tell(f"{path.name} has those tabs already, and is left as it is.")
+        tell(tr("{path} has those tabs already, and is left as it is.", path=path.name))
         return path
     written = write_safely(path, partial(pack, parts), tell)
     for line in news:
@@ -76,22 +77,26 @@ def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -
 def _sheets_named(names: Sequence[str]) -> list[Sheet]:
     report = Report()
     if not names:
-        report.error(("sheets", ""), "No sheet is named.", "The workbook's Guide lists them all.")
+        report.error(("sheets", ""), tr("No sheet is named."), tr("The workbook's Guide lists them all."))
     for name in (name for name in names if not find_sheet(SHEETS, name)):
         close = nearest(name, (sheet.name for sheet in SHEETS))
-        remedy = f'Did you mean "{close}"? Put a name that has spaces in quotes.'
-        report.error(("sheets", ""), f"There is no sheet '{name}'.", remedy)
+        remedy = tr('Did you mean "{close}"? Put a name that has spaces in quotes.', close=close)
+        report.error(("sheets", ""), tr("There is no sheet '{name}'.", name=name), remedy)
     report.refuse_if_errors()
     return list(dict.fromkeys(sheet for name in names if (sheet := find_sheet(SHEETS, name))))
 
 
 def _check_editable(path: Path, parts: Parts, is_case: bool) -> None:
     if not is_case:
-        raise refusal(path, "This workbook is not a case.", "Name the workbook that holds the inputs.")
+        raise refusal(path, tr("This workbook is not a case."), tr("Name the workbook that holds the inputs."))
     if is_open_elsewhere(path):
-        raise refusal(path, "The workbook is open in a spreadsheet program.", "Save and close it, and try again.")
+        raise refusal(
+            path, tr("The workbook is open in a spreadsheet program."), tr("Save and close it, and try again.")
+        )
     if re.search(rb'lockStructure="(1|true)"', parts[BOOK]):
-        raise refusal(path, "The workbook's structure is protected.", "Turn off Protect Workbook, and try again.")
+        raise refusal(
+            path, tr("The workbook's structure is protected."), tr("Turn off Protect Workbook, and try again.")
+        )
 
 
 def _contents(grids: dict[Sheet, Grid], wanted: list[Sheet]) -> Contents:

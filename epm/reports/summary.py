@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from epm.language import tr
 from epm.reports.content.figures import decimals_of, is_bad, is_good
 from epm.reports.content.parts import Chart, Paragraph
 from epm.reports.content.plan import FIGURES, FINDINGS, SOLVE, WARNINGS, main_charts, summary_of
@@ -34,7 +35,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
     row = write_lines(book, page, heading(book, page, row, FIGURES), summary.figures)
     warnings = summary.warnings[:_WARNINGS_SHOWN] or ["None."]
     if (more := len(summary.warnings) - _WARNINGS_SHOWN) > 0:
-        warnings.append(f"{more} more are on the sheet Warnings.")
+        warnings.append(tr("{more} more are on the sheet Warnings.", more=more))
     row = write_paragraphs(book, page, heading(book, page, row, WARNINGS), warnings, _WIDTHS)
 
     for write_pages in pages:
@@ -52,7 +53,9 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
             page.write_url(at, 0, f"internal:'{name}'!A1", string=name)
         row += len(to_print)
     notes = {name: entry.holds for name, entry in catalogue().items()}
-    notes |= {name: f"{notes[name]} It is in the file {file}." for name, file in files.items()}
+    notes |= {
+        name: tr("{notes} It is in the file {file}.", notes=notes[name], file=file) for name, file in files.items()
+    }
     list_tables(page, heading(book, page, row, "The long tables"), results.tables, notes)
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.schema.scenarios import BASE
 
 if TYPE_CHECKING:
@@ -64,9 +65,9 @@ def print_runs(runs: "Runs") -> None:
     own = _warnings_beyond_base({name: answer["warnings"] for name, answer in runs.answers.items()})
     _print_warnings(own[:_WARNINGS_SHOWN])
     if (more := len(own) - _WARNINGS_SHOWN) > 0:
-        typer.echo(f"The scenarios have {more} more warnings.")
+        typer.echo(tr("The scenarios have {more} more warnings.", more=more))
     if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
-        typer.echo(f"There are warnings on {listed(warned)}. epm compare lists them.")
+        typer.echo(tr("There are warnings on {warned}. epm compare lists them.", warned=listed(warned)))
     typer.echo(f"Results: {runs.path}")
 
 
@@ -146,7 +147,7 @@ def _print_warnings(warnings: Iterable[str]) -> None:
 def _print_first_warnings(warnings: Sequence[str]) -> None:
     _print_warnings(warnings[:_WARNINGS_SHOWN])
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
-        typer.echo(f"{more} more are on the sheet Warnings.")
+        typer.echo(tr("{more} more are on the sheet Warnings.", more=more))
 
 
 def _print_end(warnings: Sequence[str], written: Path) -> None:

@@ -18,6 +18,7 @@ from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import each_once, listed
 from epm.inputs.resolve.scope import shown
+from epm.language import tr
 from epm.results.catalogue import catalogue, make_tables
 from epm.results.conditions import Operated
 from epm.results.frames import Tables, frame, with_units
@@ -165,49 +166,71 @@ def _caveats(solution: Solution) -> Iterator[str]:
     """Yields the warnings on how far the plan can be relied on."""
     case, result = solution.case, solution.result
     if case.cut_down:
-        yield f"This is a quick run: {case.cut_down}."
-    better = "A better plan may exist."
+        yield tr("This is a quick run: {cut_down}.", cut_down=case.cut_down)
+    better = tr("A better plan may exist.")
     if math.isfinite(result.gap):
-        better = f"A better plan could cost up to {result.gap:.3%} less."
+        better = tr("A better plan could cost up to {gap:.3%} less.", gap=result.gap)
     if result.status == UNPROVEN:
-        remedy = "To search longer, give a time limit, or a gap and the method direct."
+        remedy = tr("To search longer, give a time limit, or a gap and the method direct.")
         yield f"The gap asked for is not proven. {better} {remedy}"
     elif result.status != "optimal":
-        yield f"The solve ended early ({result.status}). {better} Prices are approximate."
+        yield tr(
+            "The solve ended early ({status}). {better} Prices are approximate.", status=result.status, better=better
+        )
     elif result.gap > _WIDE:
-        yield f"The gap is wide: a better plan could cost up to {result.gap:.1%} less. A gap of 0.001 means 0.1 %."
+        yield tr(
+            "The gap is wide: a better plan could cost up to {gap:.1%} less. A gap of 0.001 means 0.1 %.",
+            gap=result.gap,
+        )
     is_short = any(key.component in SHORTAGES and paid > 1 for key, paid in solution.costs().items())
     if result.status != "optimal" and is_short:
-        yield "A better plan may not have the shortfalls of this one, because the search ended before the optimum."
+        yield tr("A better plan may not have the shortfalls of this one, because the search ended before the optimum.")
     if result.doubt:
         yield result.doubt
     sized = [line.name for line in case.lines if line.is_in_layout]
     if sized and solution.options.keeps_layout and not case.plan_source:
         yield (
-            f"No line with a reactance has a Capacity, so all are taken to be built, and only sized: {listed(sized)}. "
-            "To let the plan leave some out, give them a Capacity; 1e9 will do."
+            tr(
+                "No line with a reactance has a Capacity, so all are taken to be built, and only sized: {sized}. To "
+                "let the plan leave some out, give them a Capacity; 1e9 will do.",
+                sized=listed(sized),
+            )
         )
     if case.settings.foresight is not None:
         yield (
-            "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
-            "prices leave out investment."
+            tr(
+                "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
+                "prices leave out investment."
+            )
         )
         if any(total.years is not None for total in case.totals):
             yield (
-                "A myopic plan cannot save a budget for years that are out of view. Each window was planned with an "
-                "even share, by calendar years, of what was left. The final plan is operated within the whole budget."
+                tr(
+                    "A myopic plan cannot save a budget for years that are out of view. Each window was planned with "
+                    "an even share, by calendar years, of what was left. The final plan is operated within the whole "
+                    "budget."
+                )
             )
     if case.project_links and not solution.options.integer_builds:
         yield (
-            f"In the variant {solution.options.variant}, linked projects may each be built in part. Use mip-build to "
-            "choose between them."
+            tr(
+                "In the variant {variant}, linked projects may each be built in part. Use mip-build to choose between "
+                "them.",
+                variant=solution.options.variant,
+            )
         )
     if resized := list(_resized(solution)):
-        yield f"Parts of units were built, so these are committed in smaller, equal units: {listed(resized)}."
+        yield tr(
+            "Parts of units were built, so these are committed in smaller, equal units: {resized}.",
+            resized=listed(resized),
+        )
     if case.plan_source:
         yield (
-            f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or retired, and limits on "
-            "building do not apply."
+            tr(
+                "Dispatch only, of {plan_source}: nothing was chosen to be built or retired, and limits on building "
+                "do not apply.",
+                plan_source=case.plan_source,
+            )
         )
 
 

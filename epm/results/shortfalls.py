@@ -9,6 +9,7 @@ from epm import features
 from epm.case import Case
 from epm.case.costs import PENALTIES
 from epm.case.time import Period
+from epm.language import tr
 from epm.results import causes
 from epm.results.causes import firm_capacity
 from epm.results.causes.evidence import Evidence
@@ -125,7 +126,7 @@ def shortfall_warnings(case: Case, tables: Tables, within_gap: bool) -> Iterator
             amount = f"{worst[kind.column]:,.{decimals_for(worst[kind.column])}f} {_unit(kind, worst)}"
             sentences = [kind.warning.format(amount=amount, **worst), cause]
             if others := len(short) - 1:
-                sentences.append(f"The table Shortfalls has {others} more.")
+                sentences.append(tr("The table Shortfalls has {others} more.", others=others))
             if within_gap:
-                sentences.append("A tighter gap may remove a small shortfall.")
+                sentences.append(tr("A tighter gap may remove a small shortfall."))
             yield " ".join(sentences)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from epm.case.problems import NoPlanError, refusal
+from epm.language import tr
 
 
 class Iteration(NamedTuple):
@@ -75,11 +76,15 @@ def log_to(path: Path) -> Iterator[Log]:
     """Each row is written at once, so the file can be read during the solve, and after a crash."""
     try:
         if path.is_file() and path.stat().st_size and not _is_log(path):
-            raise refusal(path, "This file is not a log, and would be lost.", "Name another file for the log.")
+            raise refusal(path, tr("This file is not a log, and would be lost."), tr("Name another file for the log."))
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("w", buffering=1, newline="", encoding="utf-8-sig")
     except OSError as error:
-        raise refusal(path, f"The log cannot be written: {error.strerror}.", "Close it, or name another.") from None
+        raise refusal(
+            path,
+            tr("The log cannot be written: {strerror}.", strerror=error.strerror),
+            tr("Close it, or name another."),
+        ) from None
     with file:
         log = Log(file)
         try:

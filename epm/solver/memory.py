@@ -10,6 +10,7 @@ from pathlib import Path
 from epm.case import Case
 from epm.case.conditions import each_condition
 from epm.case.problems import NoPlanError, refusal
+from epm.language import tr
 from epm.model.part import Options
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import compile_block
@@ -32,10 +33,20 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
     if needed > (there := _memory()):
         raise NoPlanError(
             OUT_OF_MEMORY,
-            f"The solve needs {needed / _GB:,.1f} GB of memory or more, and there are {there / _GB:,.1f} GB. Its size "
-            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} assets{conditions}. Bring "
-            f"that below {0.8 * there / needed:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) "
-            f"or fewer zones (--zones); or use --cluster. To try all the same, set {_VARIABLE}.",
+            tr(
+                "The solve needs {needed:,.1f} GB of memory or more, and there are {there:,.1f} GB. Its size is "
+                "{count} model years x {steps:,} steps x {other_count:,} assets{conditions}. Bring that below "
+                "{other_there:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) or fewer "
+                "zones (--zones); or use --cluster. To try all the same, set {variable}.",
+                needed=needed / _GB,
+                there=there / _GB,
+                count=len(periods),
+                steps=steps,
+                other_count=len(case.assets),
+                conditions=conditions,
+                other_there=0.8 * there / needed,
+                variable=_VARIABLE,
+            ),
         )
     if needed > 0.6 * there:
         clock.report(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
@@ -69,7 +80,9 @@ def _memory() -> float:
         with suppress(ValueError):
             if float(given) > 0:
                 return float(given) * _GB
-        raise refusal(_VARIABLE, f"'{given}' is no amount of memory.", "Give a number of GB, such as 32.")
+        raise refusal(
+            _VARIABLE, tr("'{given}' is no amount of memory.", given=given), tr("Give a number of GB, such as 32.")
+        )
     limits = [psutil.virtual_memory().total]
     for file in _LIMITS_OF_CONTAINER:
         with suppress(OSError, ValueError):

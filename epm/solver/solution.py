@@ -11,6 +11,7 @@ from epm.case import Case, constraints
 from epm.case.names import Constraint, Variable
 from epm.case.time import Array, Period
 from epm.case.totals import Total
+from epm.language import tr
 from epm.model import variables
 from epm.model.part import CostKey, Key, Options
 from epm.solver.matrices.compile import Compiled, cost_of, duals_by_part, values_by_part
@@ -117,7 +118,7 @@ class Solution:
 
     def counted(self, total: Total, period: Period) -> float:
         """What all the years of a period use of a limit that spans periods. Its blocks' shares may be larger."""
-        assert not self.parts[0].leaves, "Each hydro condition has a budget of its own."
+        assert not self.parts[0].leaves, tr("Each hydro condition has a budget of its own.")
         used = 0.0
         for part, values in zip(self.parts, values_by_part(self.parts, self.result.values), strict=True):
             for limit, share, unit in part.shared_limits if part.period == period.index else ():
@@ -139,7 +140,7 @@ class Solution:
         return ((part, part.rows[name], duals) for part, duals in parts if name in part.rows)
 
     def _by_step(self, family: _Family) -> dict[Key, Array]:
-        assert not self.parts[0].leaves, "Each hydro condition is operated in its own way."
+        assert not self.parts[0].leaves, tr("Each hydro condition is operated in its own way.")
         shape = len(self.case.periods), len(self.case.time)
         found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
         for part, labels, vector in family:

@@ -16,6 +16,7 @@ from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit
@@ -112,7 +113,7 @@ def solve_one(case: Case, solving: Solving, warm: Warm) -> tuple[Outcome, Warm]:
     except NoPlanError as error:
         return error, warm
     except MemoryError:
-        return NoPlanError("out of memory", "The run does not fit in memory. Use fewer jobs."), Warm()
+        return NoPlanError("out of memory", tr("The run does not fit in memory. Use fewer jobs.")), Warm()
 
 
 def _in_parallel(
@@ -176,9 +177,11 @@ def _attempt(
     except NoPlanError as error:
         return error, warm
     except BrokenExecutor:
-        return NoPlanError("process lost", "Its process ended, perhaps for lack of memory. Use fewer jobs."), Warm()
+        return NoPlanError("process lost", tr("Its process ended, perhaps for lack of memory. Use fewer jobs.")), Warm()
     except Exception as error:
-        return NoPlanError("failed", f"An internal error occurred: {error!r}. See epm solve --scenario."), Warm()
+        return NoPlanError(
+            "failed", tr("An internal error occurred: {error!r}. See epm solve --scenario.", error=error)
+        ), Warm()
 
 
 @contextmanager

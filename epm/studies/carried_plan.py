@@ -15,6 +15,7 @@ from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, orders, with_decisions
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place
+from epm.language import tr
 from epm.schema.columns import label_key
 
 Plan = dict[tuple[str, str], Decisions]
@@ -70,7 +71,7 @@ class Fitting:
         excluded = set(map(label_key, self.case.places.excluded))
         lost = [own for key, own in rows.items() if key not in assets and key[1] not in excluded]
         for own in (own for key, own in rows.items() if key not in assets and key[1] in excluded):
-            self._leave_out(own, f"The plan has {own[0].name}, which is excluded from the case.")
+            self._leave_out(own, tr("The plan has {own}, which is excluded from the case.", own=own[0].name))
         spare = [asset for key, asset in assets.items() if key not in rows]
         for own in lost:
             if heir := self._renamed(own, [other[0] for other in lost], spare):
@@ -79,7 +80,7 @@ class Fitting:
     def _renamed(self, own: list[Entry], lost: list[Entry], spare: list[Asset]) -> Asset | None:
         """Finds the one new asset that is like a lost one. With none it is gone, and in doubt it is refused."""
         entry, old = own[0], self._old_names
-        missing = f"The case has no {entry.kind} '{entry.name}'."
+        missing = tr("The case has no {kind} '{entry}'.", kind=entry.kind, entry=entry.name)
         new = [asset for asset in spare if asset.kind == entry.kind and label_key(asset.name) not in (old or ())]
         alike = [a for a in new if (" - ".join(a.zones), a.technology) == (entry.zone, entry.technology)]
         close = nearest(entry.name, (asset.name for asset in new), cutoff=0.8 if old else 0.6)
@@ -87,20 +88,28 @@ class Fitting:
         names = [asset.name for asset in self.case.assets.values()]
         is_foreign = old is not None and (label_key(entry.name) not in old or old.isdisjoint(map(label_key, names)))
         if old and label_key(entry.name) in old and len(alike) == len(rivals) == 1 and any(e.built for e in own):
-            message = f"{missing} It is taken to be '{alike[0].name}', the only new one of its zone and technology."
-            self.report.warning(entry.place, message, "If it is not, remove its rows.")
+            message = tr(
+                "{missing} It is taken to be '{alike}', the only new one of its zone and technology.",
+                missing=missing,
+                alike=alike[0].name,
+            )
+            self.report.warning(entry.place, message, tr("If it is not, remove its rows."))
             return alike[0]
         if is_foreign or ((close or (old and alike)) and any(e.built for e in own)):
             hint = close or nearest(entry.name, [asset.name for asset in alike] or names)
-            remedy = f"The nearest is '{hint}'. Type its new name in its rows, or remove them."
+            remedy = tr("The nearest is '{hint}'. Type its new name in its rows, or remove them.", hint=hint)
             self.report.error(entry.place, missing, remedy)
         else:
-            self._leave_out(own, missing, "If it has a new name, type that in its rows.")
+            self._leave_out(own, missing, tr("If it has a new name, type that in its rows."))
         return None
 
     def _leave_out(self, own: list[Entry], reason: str, remedy: str = "") -> None:
         builds = ", ".join(f"{entry.built:g} in {entry.year}" for entry in own if entry.built)
-        what = f"What the plan builds of it is left out: {builds}." if builds else "Its retirement is left out."
+        what = (
+            tr("What the plan builds of it is left out: {builds}.", builds=builds)
+            if builds
+            else tr("Its retirement is left out.")
+        )
         self.report.warning(own[0].place, f"{reason} {what}", remedy)
 
     def _model_year(self, year: int) -> int | None:
@@ -118,15 +127,20 @@ class Fitting:
         builds = [f"{year} to {to}" for year, is_build, to in sorted(moves) if is_build and to and to != year]
         retirements = [f"{year} to {to}" for year, is_build, to in sorted(moves) if not is_build and to and to != year]
         if builds:
-            message = f"The case has other model years, so the plan's builds are moved: {', '.join(builds)}."
-            remedy = "If any of them is built by now, and has a row of its own in the case, set its Built to 0."
+            message = tr(
+                "The case has other model years, so the plan's builds are moved: {builds}.", builds=", ".join(builds)
+            )
+            remedy = tr("If any of them is built by now, and has a row of its own in the case, set its Built to 0.")
             is_past = any(entry.built and entry.year < first.first_year for entry in entries)
             self.report.warning(place, message, remedy if is_past else "")
         if retirements:
-            message = f"The case has other model years, so the plan's retirements are moved: {', '.join(retirements)}."
+            message = tr(
+                "The case has other model years, so the plan's retirements are moved: {retirements}.",
+                retirements=", ".join(retirements),
+            )
             self.report.warning(place, message)
         if any(to is None for *_, to in moves):
-            self.report.warning(place, f"What the plan does after {last} is left out.")
+            self.report.warning(place, tr("What the plan does after {last} is left out.", last=last))
 
     def _decisions(self, asset: Asset, own: list[Entry]) -> Decisions:
         builds = [(entry, year) for entry in own if entry.built and (year := self._build_year(entry))]
@@ -142,7 +156,9 @@ class Fitting:
             built, keeps_retirements = {}, self._is_as_given(asset, asked, own)
         years = sorted({due for entry in own if entry.retired and (due := self._model_year(entry.year))})
         if years and not keeps_retirements:
-            message = f"{asset.name} is not built as in the plan, so it retires by the case's own dates."
+            message = tr(
+                "{asset} is not built as in the plan, so it retires by the case's own dates.", asset=asset.name
+            )
             self.report.warning(own[0].place, message)
             years = []
 
@@ -161,7 +177,12 @@ class Fitting:
         if all(math.isclose(size, given[year], rel_tol=_CLOSE) for year, size in asked.items()):
             return True
         builds = ", ".join(f"{entry.built:g} {asset.kind.unit} in {entry.year}" for entry in own if entry.built)
-        message = f"{asset.name} is {asset.status} in the case, so the case's size and year are used, and not {builds}."
+        message = tr(
+            "{asset} is {status} in the case, so the case's size and year are used, and not {builds}.",
+            asset=asset.name,
+            status=asset.status,
+            builds=builds,
+        )
         self.report.warning(own[0].place, message)
         return False
 
@@ -172,11 +193,13 @@ class Fitting:
         for year, size in asked.items():
             cannot = f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}"
             if (later := next((other for other in possible if other >= year), None)) is None:
-                self.report.warning(own[0].place, f"{cannot} or later, so that is left out.")
+                self.report.warning(own[0].place, tr("{cannot} or later, so that is left out.", cannot=cannot))
                 continue
             waiting[later] += size
             if later != year:
-                self.report.warning(own[0].place, f"{cannot}, so that is built in {later}.")
+                self.report.warning(
+                    own[0].place, tr("{cannot}, so that is built in {later}.", cannot=cannot, later=later)
+                )
         # A plan that fits as it stands may replace what it retires, so its builds are then not added up.
         most = asset.ceiling * (1 + _CLOSE)
         rows = (entry for entry in own if self._build_year(entry))
@@ -191,8 +214,10 @@ class Fitting:
             sizes[order] = size if size + taken <= most else max(asset.ceiling - taken, 0.0)
             if sizes[order] < size:
                 room = f"{sizes[order]:g} of the {size:g} {asset.kind.unit}"
-                message = f"In {year}, the case has room for only {room} of {asset.name}."
-                self.report.warning(own[0].place, message, "The rest is left out.")
+                message = tr(
+                    "In {year}, the case has room for only {room} of {asset}.", year=year, room=room, asset=asset.name
+                )
+                self.report.warning(own[0].place, message, tr("The rest is left out."))
         return dict(zip(waiting, sizes.values(), strict=True))
 
     def _warn_of_retirements(self, plan: Plan, matched: dict[Asset, list[Entry]]) -> None:
@@ -203,9 +228,14 @@ class Fitting:
             for period in (period for period in self.case.periods if period.year < asset.retires_from):
                 left, most = plan[asset.key].installed.get(period.year, math.inf), kept[asset.key].bounds(period)[1]
                 if left < most * (1 - _CLOSE):
-                    message = (
-                        f"The plan retires {asset.name} to {left:g} {asset.kind.unit} by {period.year}, when the case "
-                        f"alone would keep {most:g}."
+                    message = tr(
+                        "The plan retires {asset} to {left:g} {unit} by {year}, when the case alone would keep "
+                        "{most:g}.",
+                        asset=asset.name,
+                        left=left,
+                        unit=asset.kind.unit,
+                        year=period.year,
+                        most=most,
                     )
-                    self.report.warning(own[0].place, message, "To keep it, set its Retired to 0.")
+                    self.report.warning(own[0].place, message, tr("To keep it, set its Retired to 0."))
                     break

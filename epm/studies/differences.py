@@ -9,6 +9,7 @@ import pandas as pd
 
 from epm.case.problems import refusal
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS, gap_cell, known_to
@@ -53,7 +54,7 @@ _READING = (
 def differences(runs: Runs) -> Findings:
     """Sets the runs side by side, each against the first."""
     if not runs:
-        raise refusal(runs.path or "results", "No run has a plan.", "The output of epm run gives the reasons.")
+        raise refusal(runs.path or "results", tr("No run has a plan."), tr("The output of epm run gives the reasons."))
     first, currency = next(iter(runs)), next(iter(runs.solved.values())).currency
     shown = in_detail(runs)
     tables = {
@@ -72,16 +73,23 @@ def differences(runs: Runs) -> Findings:
     failed = [(name, f"No plan ({error.status}). {error}") for name, error in runs.failures.items()]
     tables["Warnings"] = pd.DataFrame(failed + told, columns=["Run", "Warning"])
     warnings = [*caveats(runs), *(f"{name}: {message}" for name, message in failed)]
-    warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
+    warnings += (tr("{name}: the audit failed.", name=name) for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if len(shown) > 1 and not len(runs.solved[name].cells)]:
-        warnings.append(f"The inputs of {', '.join(unknown)} are not compared, since the results do not carry them.")
+        warnings.append(
+            tr(
+                "The inputs of {unknown} are not compared, since the results do not carry them.",
+                unknown=", ".join(unknown),
+            )
+        )
     warnings += why_not_comparable(runs)
     warnings += shared.warnings() if shared else ()
     if myopic := [name for name in shown if not math.isnan(number_of(str(_about(runs[name], "Foresight"))))]:
-        warnings.append(f"The gaps of {listed(myopic)} hold only within each myopic window, so less is known.")
+        warnings.append(
+            tr("The gaps of {myopic} hold only within each myopic window, so less is known.", myopic=listed(myopic))
+        )
     for item in ("Variant", "Quick run"):
         if len({_about(results, item) for results in runs.values()}) > 1:
-            warnings.append(f"The runs differ in how they were solved: see {item} on About.")
+            warnings.append(tr("The runs differ in how they were solved: see {item} on About.", item=item))
     title = runs[first].name.removesuffix(f": {first}")
     charts = list(_charts(shown, f"{currency} million"))
     if shared and shared.years:
@@ -109,8 +117,12 @@ def why_not_comparable(runs: Mapping[str, Results]) -> Iterator[str]:
     other_years = [name for name, results in others if _spans(results) != _spans(base)]
     if other_years:
         yield (
-            f"The years of {listed(other_years)} differ from those of {first}, so their NPVs and totals are not "
-            "comparable. A year that a run lacks is left blank."
+            tr(
+                "The years of {other_years} differ from those of {first}, so their NPVs and totals are not "
+                "comparable. A year that a run lacks is left blank.",
+                other_years=listed(other_years),
+                first=first,
+            )
         )
 
     def is_rediscounted(name: str, results: Results) -> bool:
@@ -119,7 +131,11 @@ def why_not_comparable(runs: Mapping[str, Results]) -> Iterator[str]:
         return rate != base_rate or (name not in other_years and factors != base_factors)
 
     if rediscounted := [name for name, results in others if is_rediscounted(name, results)]:
-        yield f"The discounting of {listed(rediscounted)} differs from that of {first}, so the NPVs are not comparable."
+        yield tr(
+            "The discounting of {rediscounted} differs from that of {first}, so the NPVs are not comparable.",
+            rediscounted=listed(rediscounted),
+            first=first,
+        )
 
 
 def _spans(results: Results) -> list[list[float]]:

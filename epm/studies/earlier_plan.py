@@ -15,6 +15,7 @@ from epm.case.time import Period
 from epm.inputs.base.grids import BadValue, Grid, address, as_grid, is_blank, to_label
 from epm.inputs.base.report import Report, listed
 from epm.inputs.values.parse import parse
+from epm.language import tr
 from epm.schema import columns
 from epm.schema.columns import label_key
 from epm.studies.carried_plan import Entry, Fitting, Plan
@@ -52,7 +53,7 @@ class EarlierPlan:
         """The items of the sheet About."""
         found = {row.get("Item"): row.get("Value") for row in self._records("About")}
         if not isinstance(found.get("NPV"), int | float):
-            raise refusal(self.name, "This is not a result workbook.", _NAME_A_RESULT)
+            raise refusal(self.name, tr("This is not a result workbook."), _NAME_A_RESULT)
         return {str(item): value for item, value in found.items()}
 
     @property
@@ -113,16 +114,22 @@ def with_plan_extended(case: Case, earlier: EarlierPlan) -> Case:
     held = next((period for period in case.periods if period.year >= end), case.periods[-1])
     if held is case.periods[-1]:
         report = Report(case.problems)
-        report.warning((earlier.name, ""), f"The plan reaches {held.year}, so no model year is left to extend it to.")
+        report.warning(
+            (earlier.name, ""), tr("The plan reaches {year}, so no model year is left to extend it to.", year=held.year)
+        )
         return with_plan(replace(case, problems=report.problems), earlier)
     report, case = Report(case.problems), with_peakers_free(case)
-    message = f"The plan is held through {held.year}, and only the later years are planned."
-    report.warning((earlier.name, ""), message, "The case's limits on building apply to all years.")
+    message = tr("The plan is held through {year}, and only the later years are planned.", year=held.year)
+    report.warning((earlier.name, ""), message, tr("The case's limits on building apply to all years."))
     plan = _read_schedule(case, earlier, report)
     _warn_of_unplanned((period for period in held.lineage if period.year <= end), earlier, report)
     for key, decisions in plan.items():
         if late := [year for year in decisions.built if year > held.year]:
-            message = f"{key[1]} must wait until {listed(late)}, so it is built only if the new plan chooses it."
+            message = tr(
+                "{key} must wait until {late}, so it is built only if the new plan chooses it.",
+                key=key[1],
+                late=listed(late),
+            )
             report.warning((earlier.name, ""), message)
     report.refuse_if_errors()
     return replace(with_decisions(case, plan, held), problems=report.problems, held_through=held.year)
@@ -167,7 +174,9 @@ def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:
     grids, source = {grid.name: grid for grid in earlier.tables}, earlier.name
     header, *rows = (grids["Schedule"].rows or [[]]) if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
-        raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
+        raise refusal(
+            source, tr("Its Schedule has no column {absent}.", absent=absent[0]), tr("Restore the header row.")
+        )
     for number, row in enumerate(rows, start=1):
         cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
         if all(map(is_blank, row)):
@@ -176,7 +185,7 @@ def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:
         for column in _COLUMNS:
             try:
                 if is_blank(cells.get(column.name)):
-                    raise BadValue(f"{column.name} is blank.", "Fill it in.")
+                    raise BadValue(tr("{column} is blank.", column=column.label), tr("Fill it in."))
                 values.append(parse(cells[column.name], column, None))
             except BadValue as bad:
                 report.error((place[0], address(number, header.index(column.name))), bad.message, bad.remedy)
@@ -190,8 +199,12 @@ def _warn_of_unplanned(periods: Iterable[Period], earlier: EarlierPlan, report: 
         return
     years = [period.year for period in periods if period.year not in planned]
     if between := [year for year in years if year < planned[-1]]:
-        message = f"The plan was not made for {listed(between, len(between))}, so it may fall short then."
+        message = tr(
+            "The plan was not made for {between}, so it may fall short then.", between=listed(between, len(between))
+        )
         report.warning((earlier.name, ""), message)
     if after := [year for year in years if year > planned[-1]]:
-        message = f"The plan was not made for {listed(after, len(after))}, and adds nothing of its own then."
-        report.warning((earlier.name, ""), message, "epm solve --extend plans the years after it ends.")
+        message = tr(
+            "The plan was not made for {after}, and adds nothing of its own then.", after=listed(after, len(after))
+        )
+        report.warning((earlier.name, ""), message, tr("epm solve --extend plans the years after it ends."))

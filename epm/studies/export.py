@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from epm.case.problems import refusal
+from epm.language import tr
 from epm.studies.store import Store
 
 _TYPES = {"DOUBLE": "double precision", "VARCHAR": "text"}  # the others have the same names
@@ -17,9 +18,11 @@ def export(path: Path, url: str, schema: str) -> dict[str, int]:
     It replaces an earlier export in one transaction, and never replaces a table that epm did not make.
     """
     if not url.startswith(("postgresql://", "postgres://")):
-        raise refusal("--to", "This is not a PostgreSQL address.", "Give one such as postgresql://user@host/database")
+        raise refusal(
+            "--to", tr("This is not a PostgreSQL address."), "Give one such as postgresql://user@host/database"
+        )
     if not find_spec("psycopg"):
-        raise refusal("--to", "The driver is not installed.", 'Install it with: pip install "psycopg[binary]"')
+        raise refusal("--to", tr("The driver is not installed."), 'Install it with: pip install "psycopg[binary]"')
     import psycopg
 
     with closing(Store(path)) as store:
@@ -29,11 +32,11 @@ def export(path: Path, url: str, schema: str) -> dict[str, int]:
                 return {name: _copy(store, name, server, schema) for name in store.table_names()}
         except psycopg.Error as error:
             if isinstance(error, psycopg.ProgrammingError) and error.sqlstate is None:  # its text may hold a password
-                message, remedy = "The address cannot be read.", "Check it, and percent-encode its password."
+                message, remedy = tr("The address cannot be read."), tr("Check it, and percent-encode its password.")
             else:
                 why = (str(error).strip() or type(error).__name__).splitlines()[0]
-                message = f"Nothing was exported. PostgreSQL says: {why}."
-                remedy = "Check the address, and your rights there."
+                message = tr("Nothing was exported. PostgreSQL says: {why}.", why=why)
+                remedy = tr("Check the address, and your rights there.")
             raise refusal("--to", message, remedy) from None
 
 
@@ -51,7 +54,11 @@ def _make_room(server: Any, schema: str, names: list[str]) -> None:
         if is_ours:  # emptied, not dropped, since views may depend on it
             server.execute(sql.SQL("TRUNCATE {}").format(sql.Identifier(schema, name)))
         elif name in names:
-            raise refusal("--schema", f"{schema}.{name} is there already, and is not epm's.", "Name another schema.")
+            raise refusal(
+                "--schema",
+                tr("{schema}.{name} is there already, and is not epm's.", schema=schema, name=name),
+                tr("Name another schema."),
+            )
 
 
 def _copy(store: Store, name: str, server: Any, schema: str) -> int:

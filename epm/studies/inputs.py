@@ -13,6 +13,7 @@ from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.resolve.scope import shown
 from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import unpack
+from epm.language import tr
 from epm.schema.columns import ALL_YEARS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
@@ -56,14 +57,16 @@ class Inputs:
     @classmethod
     def of(cls, results: "Results", name: str) -> Self:
         """Takes the inputs that results carry, in the variant in which they were solved."""
-        remedy = "Solve their case again with this version of epm."
+        remedy = tr("Solve their case again with this version of epm.")
         if not (text := results.packed_inputs()):
-            raise refusal(name, "These results do not carry their inputs.", remedy)
+            raise refusal(name, tr("These results do not carry their inputs."), remedy)
         try:
             tables, options = unpack(text)
             quick = QuickRun(**options)
         except (ValueError, TypeError) as error:
-            message = f"The sheet {PACKED} has been changed, is too large, or is of a newer version of epm."
+            message = tr(
+                "The sheet {packed} has been changed, is too large, or is of a newer version of epm.", packed=PACKED
+            )
             raise refusal(name, message, remedy) from error
         variant = results["About"].set_index("Item")["Value"]["Variant"]
         if variant != tables.settings.get("variant", next(c.default for c in SETTING_ROWS if c.key == "variant")):

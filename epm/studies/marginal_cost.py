@@ -22,6 +22,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.resolve import resolve
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.model.part import Options
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
@@ -97,7 +98,7 @@ def marginal_cost(
     first = next((period for period in case.periods if year in (None, period.year)), None)
     if first is None:
         years = listed((period.year for period in case.periods), 40)
-        raise refusal("year", f"{year} is not a model year.", f"Choose one of: {years}.")
+        raise refusal("year", tr("{year} is not a model year.", year=year), tr("Choose one of: {years}.", years=years))
     zones = tuple(case.zones)
     every: dict[str | None, tuple[str, ...]] = {None: zones}  # None is the system, since a zone may have any name
     every.update((zone, (zone,)) for zone in zones)
@@ -151,13 +152,13 @@ class _Relaxation:
         case = self._case
         extra = float((_energy(raised, list(case.zones)) - _energy(case, list(case.zones))) @ _worth(case))
         if extra <= 0:
-            return _Cost(reason=f"It has no demand from {self._first.year} on.")
+            return _Cost(reason=tr("It has no demand from {year} on.", year=self._first.year))
         try:
             after = _Ledger.of(self._solved(raised, replace(self._warm)))
         except NoPlanError as error:
             if is_system:
                 raise NoPlanError(error.status, f"With {100 * self.step:g}% more demand: {error}") from None
-            return _Cost(reason=f"No plan was found with more demand ({error.status}).")
+            return _Cost(reason=tr("No plan was found with more demand ({status}).", status=error.status))
         before = self._ledger
         names = dict.fromkeys([*before.costs, *after.costs])
         added = {name: (after.costs.get(name, 0.0) - before.costs.get(name, 0.0)) / extra for name in names}
@@ -231,11 +232,11 @@ def _aic(case: Case, first: Period, zones: Sequence[str], yearly: Array) -> _Cos
     *costs, served, demand = ((figures - figures[:, :1]) @ worth).tolist()
     noise = 1e-7 * float(abs(figures[-1]) @ worth)
     if first is case.periods[-1]:
-        return _Cost(reason=f"No model year follows {first.year}, so demand does not rise.")
+        return _Cost(reason=tr("No model year follows {year}, so demand does not rise.", year=first.year))
     if demand <= noise:
-        return _Cost(reason=f"Demand does not rise after {first.year}.")
+        return _Cost(reason=tr("Demand does not rise after {year}.", year=first.year))
     if served <= noise:
-        return _Cost(reason=f"Demand rises after {first.year}, but the energy that is served does not.")
+        return _Cost(reason=tr("Demand rises after {year}, but the energy that is served does not.", year=first.year))
     return _Cost(tuple(cost / served for cost in costs))
 
 
@@ -251,17 +252,28 @@ def _warnings(
 
     if areas := with_penalties(lrmc):
         yield (
-            f"Penalties make up a part of the LRMC, in {unit}: {areas}. Nobody pays them, so leave them out of a "
-            "tariff. They show that some of the rise is not met: see LRMC by component."
+            tr(
+                "Penalties make up a part of the LRMC, in {unit}: {areas}. Nobody pays them, so leave them out of a "
+                "tariff. They show that some of the rise is not met: see LRMC by component.",
+                unit=unit,
+                areas=areas,
+            )
         )
     if areas := with_penalties(aic):
-        yield f"Penalties change over the years, and the AIC leaves that out. In {unit}, they would add: {areas}."
+        yield tr(
+            "Penalties change over the years, and the AIC leaves that out. In {unit}, they would add: {areas}.",
+            unit=unit,
+            areas=areas,
+        )
     if imprecise := [name or SYSTEM for name, own in lrmc.items() if own.precision > _IMPRECISE * abs(sum(own.parts))]:
-        yield f"The gaps could change the LRMC by over 2% in {listed(imprecise)}. Give a smaller gap, or a larger step."
+        yield tr(
+            "The gaps could change the LRMC by over 2% in {imprecise}. Give a smaller gap, or a larger step.",
+            imprecise=listed(imprecise),
+        )
     if case.settings.foresight is not None:
-        yield "The LRMC is that of a plan with full foresight. The AIC is that of the myopic plan."
+        yield tr("The LRMC is that of a plan with full foresight. The AIC is that of the myopic plan.")
     if case.project_links and options.integer_builds:
-        yield "The LRMC is that of the LP relaxation, in which linked projects may each be built in part."
+        yield tr("The LRMC is that of the LP relaxation, in which linked projects may each be built in part.")
 
 
 def _findings(
@@ -277,7 +289,7 @@ def _findings(
         return value if math.isfinite(value) else None
 
     def figures(name: str | None) -> dict[str, Any]:
-        long_run, average = lrmc.get(name, _Cost(reason="It was not asked for.")), aic[name]
+        long_run, average = lrmc.get(name, _Cost(reason=tr("It was not asked for."))), aic[name]
         values = {
             "lrmc": sum(long_run.parts),
             "aic": sum(average.parts[:2]),

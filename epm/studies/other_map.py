@@ -8,6 +8,7 @@ from epm.case.geography import Geography
 from epm.case.problems import refusal
 from epm.inputs.base.report import Report
 from epm.inputs.tables.map_file import read_map, warn_of_unplaced
+from epm.language import tr
 from epm.results.geography import BORDERS, PLACES, borders, places, points_in
 from epm.studies.runs import Run, Runs
 
@@ -15,7 +16,9 @@ from epm.studies.runs import Run, Runs
 def with_map(runs: Runs | None, path: Path, tell: Callable[[str], None]) -> Runs:
     """Returns the runs with the places and borders of this file. Coordinates that were typed on Zones stay."""
     if not runs:
-        raise refusal(path, "There is no plan to draw on this map.", "Name results with a plan, or leave the map out.")
+        raise refusal(
+            path, tr("There is no plan to draw on this map."), tr("Name results with a plan, or leave the map out.")
+        )
     report, place, read = Report(), (path.name, ""), {}
 
     def mapped(run: Run) -> Run:

@@ -13,6 +13,7 @@ from epm.case.problems import InputError, refusal
 from epm.case.time import Array
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario, range_ends
+from epm.language import tr
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
 from epm.schema.hydro import HYDRO_CONDITIONS
@@ -69,9 +70,13 @@ def assess_risk(
     uncertainties = study.uncertainties()
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
     if len(futures) < 2 and not uncertainties and len(base.conditions) < 2:
-        remedy = f"Fill in this sheet, or {FUTURES.name}, or {HYDRO_CONDITIONS.name}."
+        remedy = tr(
+            "Fill in this sheet, or {futures}, or {hydro_conditions}.",
+            futures=FUTURES.label,
+            hydro_conditions=HYDRO_CONDITIONS.label,
+        )
         with study.unseen.explaining():
-            raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", remedy)
+            raise refusal(UNCERTAINTIES.name, tr("Nothing is uncertain."), remedy)
     warnings = dict.fromkeys([*with_plan(base, plan).warnings, *caveats_of_softening(base)])
 
     def varied(variation: Variation) -> Case:
@@ -81,7 +86,11 @@ def assess_risk(
             raise InputError(in_scenario(variation.name, error.problems)) from None
         case = study.case(tables, variation.name)
         if [period.year for period in case.periods] != [period.year for period in base.periods]:
-            raise refusal(FUTURES.name, f"The model years differ in {variation.name}.", "Give all scenarios the same.")
+            raise refusal(
+                FUTURES.name,
+                tr("The model years differ in {variation}.", variation=variation.name),
+                tr("Give all scenarios the same."),
+            )
         return case
 
     def held(variation: Variation) -> Case:

@@ -17,6 +17,7 @@ from epm.case.paths import default_output
 from epm.case.problems import NoPlanError, refusal
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.files.workbooks import read_workbook, sheet_names
+from epm.language import tr
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.schema.columns import label_key
@@ -132,15 +133,15 @@ def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ())
             entries[names[name]] = replace(run, builds_on=names.get(run.builds_on, ""), sweep=sweeps.get(run.sweep, ""))
     if len({run.currency for run in entries.values() if run.currency}) > 1:
         raise refusal(
-            path or "results", "These results are in different currencies.", "Compare results in one currency."
+            path or "results", tr("These results are in different currencies."), tr("Compare results in one currency.")
         )
     chosen: dict[str, Run] = {} if wanted else entries
     for name in wanted:
         key = label_key(name)
         found = {n: run for n, run in entries.items() if key in (label_key(n), label_key(run.sweep) or None)}
         if not found:
-            remedy = f"The nearest is '{nearest(name, entries)}'."
-            raise refusal(path or "results", f"There is no run '{name}'.", remedy)
+            remedy = tr("The nearest is '{name}'.", name=nearest(name, entries))
+            raise refusal(path or "results", tr("There is no run '{name}'.", name=name), remedy)
         parents = {run.builds_on for n, run in found.items() if label_key(n) != key} & entries.keys()
         chosen |= {parent: entries[parent] for parent in parents} | found
     return Runs(chosen, path)
@@ -166,22 +167,24 @@ def _in_memory(results: Results) -> Run:
 
 def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
     if not path.exists():
-        raise refusal(path, "There is no such file or folder.", "Check the path.")
+        raise refusal(path, tr("There is no such file or folder."), tr("Check the path."))
     if path.suffix.lower() == SUFFIX:
         return read_store(path, with_earlier)
     if path.suffix.lower() == ".xlsx" and (run := _read_workbook(path)):
         return {path.stem.removesuffix("_results"): run}
     if not store_of(path).exists():
         if holds_findings(path):
-            raise refusal(path, "This holds findings, and no plan.", "Name result workbooks. epm report takes both.")
+            raise refusal(
+                path, tr("This holds findings, and no plan."), tr("Name result workbooks. epm report takes both.")
+            )
         if path.suffix.lower() == ".xlsx":
             read_workbook(path, only=())  # this reports a damaged file
-        remedy = f"Run first: epm run {path}. Or name the result workbook that epm solve wrote."
-        raise refusal(path, "This holds no results, and none are stored for it.", remedy)
+        remedy = tr("Run first: epm run {path}. Or name the result workbook that epm solve wrote.", path=path)
+        raise refusal(path, tr("This holds no results, and none are stored for it."), remedy)
     entries = read_store(store_of(path), with_earlier)
     saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
     if saved > store_of(path).stat().st_mtime:
-        stale = f"{path.name} has been saved since it was last run. If it has changed, run it again."
+        stale = tr("{path} has been saved since it was last run. If it has changed, run it again.", path=path.name)
         return {name: replace(run, caveat=f"{run.caveat} {stale}".strip()) for name, run in entries.items()}
     return entries
 
@@ -197,7 +200,11 @@ def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
         rows = store.query("FROM runs WHERE is_current OR ? ORDER BY NOT is_current, position", with_earlier)
         points = store.query("FROM sweep_points")
         stale = list(store.query("FROM runs WHERE NOT is_current AND position NOTNULL ORDER BY position")["run"])
-    caveat = f"The input of {listed(stale)} has changed, so that is left out. Run the study again." if stale else ""
+    caveat = (
+        tr("The input of {stale} has changed, so that is left out. Run the study again.", stale=listed(stale))
+        if stale
+        else ""
+    )
     entries = {}
     for row in rows.drop(columns=["position", "npv", "gap", "solved_utc"]).fillna("").itertuples():
         answer, own = json.loads(row.answer) | {"output": str(path)}, points[points["run"] == row.run]
@@ -221,7 +228,7 @@ def _read_workbook(path: Path) -> Run | None:
         return None
     about = dict(zip(table("About")["Item"], table("About")["Value"], strict=True))
     if about["Results format"] > RESULTS_FORMAT:
-        raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
+        raise refusal(path, tr("These results are of a newer version of epm."), tr("Upgrade epm."))
     costs = table("Costs")
     gap = None if pd.isna(about["Gap"]) else about["Gap"]  # a plan with no bound has a blank
     answer = {"status": about["Status"], "npv": about["NPV"], "gap": gap, "seconds": 0.0, "output": str(path)}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results.headlines import Headline
 from epm.results.screening import CROSSINGS, CURVE, CURVES, HOLDS, POINT, STATED, screening_period, screening_tables
 from epm.studies.findings import Findings
@@ -31,9 +32,11 @@ def screen(case: Case) -> Findings:
         ("Left out", "", f"the sheet {CURVES} says why"),
     ):
         headlines += [Headline(name, str(count), "", remark)] if (count := (curves["Shape"] == shape).sum()) else []
-    warnings = [] if len(curves) else ["The case has no candidate plants, so there is nothing to screen."]
+    warnings = [] if len(curves) else [tr("The case has no candidate plants, so there is nothing to screen.")]
     for reason, names in curves[curves["Shape"] == ""].groupby("Note", sort=False)["Name"]:
-        warnings.append(f"These have no curve for {year} ({reason}): {listed(names)}.")
+        warnings.append(
+            tr("These have no curve for {year} ({reason}): {names}.", year=year, reason=reason, names=listed(names))
+        )
     tables[_SHOWN] = _side_by_side(case, stated)
     figures: dict[str, Any] = {"year": year, "currency": case.settings.currency}
     figures |= {
@@ -44,7 +47,7 @@ def screen(case: Case) -> Findings:
         for row, following in pairwise(_records(tables[CROSSINGS]))
         if row["ends_at"].startswith("the crossing")
     ]
-    notes = HOLDS | {_SHOWN: "The same LCOEs side by side, the cheapest at its highest capacity factor first."}
+    notes = HOLDS | {_SHOWN: tr("The same LCOEs side by side, the cheapest at its highest capacity factor first.")}
     printed = (CROSSINGS, _SHOWN)
     return Findings.of(case, "screening", tables, warnings, notes, headlines, _READING, printed, figures=figures)
 

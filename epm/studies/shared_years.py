@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell
@@ -67,17 +68,25 @@ class SharedYears:
 
     def warnings(self) -> Iterator[str]:
         if not self.years:
-            yield "The runs have no calendar year in common, so they cannot be compared on shared years."
+            yield tr("The runs have no calendar year in common, so they cannot be compared on shared years.")
             return
         yield (
-            f"The table Shared years compares the runs on {self._span}, all discounted to {self.years[0]} at "
-            f"{100 * self._rate:.4g}%. Each plan was made for its own horizon and rate, and its gap is that of its "
-            "whole NPV, so the cost of these years may be less well known than is shown."
+            tr(
+                "The table Shared years compares the runs on {span}, all discounted to {years} at {rate:.4g}%. Each "
+                "plan was made for its own horizon and rate, and its gap is that of its whole NPV, so the cost of "
+                "these years may be less well known than is shown.",
+                span=self._span,
+                years=self.years[0],
+                rate=100 * self._rate,
+            )
         )
         if ended := [name for name, results in self.runs.items() if end_effects(results)]:
-            yield f"Shared years leaves out the end effects of {listed(ended)}."
+            yield tr("Shared years leaves out the end effects of {ended}.", ended=listed(ended))
         if weighted := [name for name, results in self.runs.items() if _has_own_weights(results)]:
-            yield f"Shared years counts each calendar year once, and not by the Weight on Years of {listed(weighted)}."
+            yield tr(
+                "Shared years counts each calendar year once, and not by the Weight on Years of {weighted}.",
+                weighted=listed(weighted),
+            )
 
     def _by_year(self, table: str, column: str, *labels: str) -> pd.DataFrame:
         """Makes a table with a column for each run, and a row for each shared year and label."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from epm.case import Case
 from epm.case.fields import Dropped, Role, marked, records_in, rewritten, without
+from epm.language import tr
 
 
 def with_soft_constraints(case: Case) -> Case:
@@ -19,7 +20,10 @@ def caveats_of_softening(case: Case) -> Iterator[str]:
     """Yields a warning if any constraint is made soft."""
     if any(map(_infinite_penalties, records_in(case))):
         price = _stand_in_price(case)
-        yield f"A firm penalty on a shortage or surplus is priced here at {price:,.0f} per MWh, so that it is counted."
+        yield tr(
+            "A firm penalty on a shortage or surplus is priced here at {price:,.0f} per MWh, so that it is counted.",
+            price=price,
+        )
 
 
 def _stand_in_price(case: Case) -> float:

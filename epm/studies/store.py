@@ -20,6 +20,7 @@ from epm.case.held_files import discard, with_retries
 from epm.case.objects import as_object, failure_object
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
+from epm.language import tr
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.studies.inputs import PACKED, PACKED_HEADERS, packed_rows
@@ -64,7 +65,7 @@ class Store:
         self.path, is_new = path, not path.exists()
         self._positions: dict[str, int] = {}
         if is_new and not writing:
-            raise refusal(path, "There is no such results store.", "Make it with: epm run")
+            raise refusal(path, tr("There is no such results store."), "Make it with: epm run")
         if is_new:
             _create(path)
         self._sql = _opened(path, writing)
@@ -75,7 +76,7 @@ class Store:
             raise _no_store(path) from error
         if version > STORE_FORMAT:
             self.close()
-            raise refusal(path, "The store was made by a newer version of epm.", "Upgrade epm.")
+            raise refusal(path, tr("The store was made by a newer version of epm."), tr("Upgrade epm."))
 
     def close(self) -> None:
         self._sql.close()
@@ -105,8 +106,10 @@ class Store:
             self._sql.execute("UPDATE runs SET is_current = false, position = NULL; DELETE FROM sweep_points")
             for each in variations:
                 self._sql.execute(
-                    "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
-                    "WHERE run = ?",
+                    tr(
+                        "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
+                        "WHERE run = ?"
+                    ),
                     (fingerprints.get(each.name, ""), self._positions[each.name], *_family(each), each.name),
                 )
                 for point in each.point:
@@ -161,12 +164,12 @@ class Store:
         if name not in runs.index:
             return
         earlier = next(other for n in count(1) if (other := f"{name} (earlier {n})") not in runs.index)
-        self._sql.execute("UPDATE runs SET is_current = false, position = NULL WHERE run = ?", [name])
+        self._sql.execute(tr("UPDATE runs SET is_current = false, position = NULL WHERE run = ?"), [name])
         for table in set(self.table_names()) - {"store_format", "sweep_points"}:
             if pd.isna(runs[name]):
-                self._sql.execute(f"DELETE FROM {quoted(table)} WHERE run = ?", [name])
+                self._sql.execute(tr("DELETE FROM {table} WHERE run = ?", table=quoted(table)), [name])
             else:
-                self._sql.execute(f"UPDATE {quoted(table)} SET run = ? WHERE run = ?", [earlier, name])
+                self._sql.execute(tr("UPDATE {table} SET run = ? WHERE run = ?", table=quoted(table)), [earlier, name])
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -185,14 +188,18 @@ class Store:
         same = "FROM runs WHERE (answer, fingerprint) = (?, ?) AND (run = ? OR starts_with(run, ?)) ORDER BY run"
         found = self.query(same, answer, fingerprint, run, f"{run} (earlier ")
         if not len(found):
-            raise refusal(self.path, f"The store no longer has this run of {run}.", "Load it again.")
+            raise refusal(self.path, tr("The store no longer has this run of {run}.", run=run), tr("Load it again."))
         return str(found["run"].iloc[0])
 
     def table(self, run: str, title: str) -> pd.DataFrame:
         """Reads one table of a run, with its original headers."""
         headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
-        has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
-        table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
+        has_rows = len(self.query(tr("FROM duckdb_tables() WHERE table_name = ?"), sql_name(title)))
+        table = (
+            self.query(tr("FROM {title} WHERE run = ?", title=quoted(sql_name(title))), run)
+            if has_rows
+            else pd.DataFrame()
+        )
         table = table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
         return _with_numbers(table) if title == "About" and len(table) else table
 
@@ -225,18 +232,20 @@ def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
             if not path.is_file():
                 raise _no_store(path) from error
             if not os.access(path, os.R_OK):
-                raise refusal(path, "The results store may not be read.", _CHECK_RIGHTS) from error
+                raise refusal(path, tr("The results store may not be read."), _CHECK_RIGHTS) from error
             if writing and not os.access(path, os.W_OK):
-                raise refusal(path, "The results store is read-only.", _CHECK_RIGHTS) from error
+                raise refusal(path, tr("The results store is read-only."), _CHECK_RIGHTS) from error
             raise PermissionError from error
 
     try:
         return with_retries(connect)
     except (PermissionError, duckdb.ConnectionException) as error:  # the latter if this process has it open
-        raise refusal(path, "The results store is in use.", "Close it in the other program.") from error
+        raise refusal(path, tr("The results store is in use."), tr("Close it in the other program.")) from error
     except duckdb.Error as error:
         if "database file with version number" in str(error):
-            raise refusal(path, "The store was made by a newer version of DuckDB.", "Upgrade duckdb.") from error
+            raise refusal(
+                path, tr("The store was made by a newer version of DuckDB."), tr("Upgrade duckdb.")
+            ) from error
         raise _no_store(path) from error
 
 
@@ -270,11 +279,13 @@ def _rename_if_free(temporary: Path, path: Path) -> None:
 
 
 def _no_store(path: Path) -> InputError:
-    return refusal(path, "This is not a results store of epm.", "Name another file.")
+    return refusal(path, tr("This is not a results store of epm."), tr("Name another file."))
 
 
 def _unwritable(path: Path) -> InputError:
-    return refusal(path, "The results store cannot be written.", "Check that the disk has room, and is not read-only.")
+    return refusal(
+        path, tr("The results store cannot be written."), tr("Check that the disk has room, and is not read-only.")
+    )
 
 
 def _typed(table: pd.DataFrame, run: str) -> pd.DataFrame:

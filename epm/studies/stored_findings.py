@@ -9,6 +9,7 @@ import pandas as pd
 from epm.case.problems import refusal
 from epm.inputs.base.grids import is_blank
 from epm.inputs.files.workbooks import read_workbook, sheet_names
+from epm.language import tr
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings
 from epm.studies.result_workbooks import as_written
@@ -46,7 +47,7 @@ def read_findings(path: Path) -> Findings:
         entries.setdefault(kind, []).append([*("" if cell is None else cell for cell in cells), "", "", ""][:4])
     with as_written([path]):
         if entries["format"][0][1] > RESULTS_FORMAT:
-            raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
+            raise refusal(path, tr("These results are of a newer version of epm."), tr("Upgrade epm."))
         (name, _, currency, _), main = entries["title"][0], entries.get("main table", [])
         notes = {table: note for table, *_, note in (*main, *entries.get("table", []))}
         return Findings(

@@ -20,6 +20,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import excluded_under
 from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.trade import IMPORT_CONTRACTS
 
 FUEL_CONTRACT = TotalLimit("fuel_contract")
@@ -107,11 +108,13 @@ def _take_or_pay(group: Group, plant: Plant, holds: Array, share: float) -> Tota
     scope, case, row = group.scope, group.case, group.row
     price, hours = scope.yearly_or(row, "untaken_price", plant.variable_om.clip(min=0)), share * case.time.weight.sum()
     if not scope.is_given(row, "untaken_price") and not plant.variable_om.any():
-        scope.report.error(row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in.")
+        scope.report.error(
+            row.at("untaken_price"), tr("{plant} has no price for untaken output.", plant=plant.name), tr("Fill it in.")
+        )
     possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
     if (plant.in_service * (possible @ case.time.weight) < hours * (1 - 1e-9)).any():
-        message = f"{plant.name} cannot make this much, and is paid for the rest."
-        scope.report.warning(row.at("take_or_pay"), message, "Lower the share.")
+        message = tr("{plant} cannot make this much, and is paid for the rest.", plant=plant.name)
+        scope.report.warning(row.at("take_or_pay"), message, tr("Lower the share."))
     due = size_terms(case, plant.asset, lambda vintage, period: vintage.share_due(period))
     return group.total(
         POWER_CONTRACT,
@@ -152,7 +155,7 @@ def _trade_contracts(scope: Scope, case: Case) -> Iterator[Total]:
             for line, way in ways
         }
         if not sent and not excluded_under(scope, row):
-            scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
+            scope.report.error(row.at("to"), tr("No line joins these zones."), tr("Add one, or remove the row."))
         season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
         yield group.total(TRADE_CONTRACT, "MWh", group.sense, 1000 * energy, sent, season=season)
 
@@ -166,8 +169,8 @@ def _untaken_fuel_price(group: Group) -> Array:
         if (key := (zone, row.values["fuel"])) in group.case.fuel_price
     ]
     if not scope.is_given(row, "untaken_price") and (not prices or any((other != prices[0]).any() for other in prices)):
-        message = f"The fuel has no one price in {group.area.name}."
-        scope.report.error(row.at("untaken_price"), message, "Fill in Untaken price.")
+        message = tr("The fuel has no one price in {area}.", area=group.area.name)
+        scope.report.error(row.at("untaken_price"), message, tr("Fill in Untaken price."))
     return scope.yearly_or(row, "untaken_price", prices[0].clip(min=0) if prices else scope.constant(0))
 
 
@@ -180,11 +183,11 @@ def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Arr
         first, last = scope.default(row, "first_year") or 0, scope.default(row, "last_year") or math.inf
         years = {year for span in spans for year in span if first <= year <= last}
         if not years:
-            message = "The contract holds in no year of the study."
-            scope.report.warning(row.at("first_year"), message, "Check its years.")
+            message = tr("The contract holds in no year of the study.")
+            scope.report.warning(row.at("first_year"), message, tr("Check its years."))
         if both := taken[row.values["plant"]] & years:
-            message = f"Another contract holds in {min(both)} too, and both are paid."
-            scope.report.warning(row.at("first_year"), message, "Give the earlier one a last year.")
+            message = tr("Another contract holds in {both} too, and both are paid.", both=min(both))
+            scope.report.warning(row.at("first_year"), message, tr("Give the earlier one a last year."))
         taken[row.values["plant"]] |= years
         if plant := units.get(row.values["plant"]):
             yield row, plant, np.array([len(span & years) / len(span) for span in spans])

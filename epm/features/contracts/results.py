@@ -6,6 +6,7 @@ from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.features.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
 from epm.features.contracts.inputs import TAKE_OR_PAY, CapacityPayment, Debt
+from epm.language import tr
 from epm.results.frames import Tables
 from epm.results.operation import Operation
 from epm.schema.trade import IMPORT_CONTRACTS
@@ -32,7 +33,14 @@ def warnings(tables: Tables) -> Iterator[str]:
     if untaken > _MUCH_UNTAKEN * paid.sum():
         worst = max(contracts.to_dict("records"), key=lambda row: row["Missed by"] * row["Shadow price"])
         yield (
-            f"What is not taken under take-or-pay is {untaken / paid.sum():.0%} of all that is paid. "
-            f"In {worst['Year']}, {worst['Reached']:,.0f} of the {worst['Limit']:,.0f} {worst['Unit']} under "
-            f"{worst['Given at']} are taken. Check the contract's quantity and price."
+            tr(
+                "What is not taken under take-or-pay is {untaken:.0%} of all that is paid. In {year}, {reached:,.0f} "
+                "of the {limit:,.0f} {unit} under {given_at} are taken. Check the contract's quantity and price.",
+                untaken=untaken / paid.sum(),
+                year=worst["Year"],
+                reached=worst["Reached"],
+                limit=worst["Limit"],
+                unit=worst["Unit"],
+                given_at=worst["Given at"],
+            )
         )

@@ -11,6 +11,7 @@ from epm.case.fields import ByPeriod, PowerByStep
 from epm.case.names import TotalLimit, Variable
 from epm.features.demand_response import DEMAND_RESPONSE
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 
 LOAD_LOWERED = Variable("load_lowered", r"\pi^-_{k,t}", "MW", "The load that demand response sheds or puts off.")
 LOAD_RAISED = Variable("load_raised", r"\pi^+_{k,t}", "MW", "The shifted load that comes back.")
@@ -32,7 +33,9 @@ def resolve_series(scope: Scope, case: Case) -> Iterator[Response]:
     for row in scope.rows(DEMAND_RESPONSE):
         name, zone = row.values["programme"], row.values["zone"]
         if not {"capacity", "share"} & (row.values.keys() | row.refused):
-            scope.report.error(row.at("capacity"), f"{name} has no size.", "Fill in Capacity or Share.")
+            scope.report.error(
+                row.at("capacity"), tr("{name} has no size.", name=name), tr("Fill in Capacity or Share.")
+            )
         limit = np.full(case.demand[zone].shape, float(row.get("capacity", math.inf)))
         if "share" in row.values:
             limit = np.minimum(limit, case.demand[zone].clip(min=0) * row.values["share"])

@@ -14,6 +14,7 @@ from epm.features.external_costs import EXTERNAL_COSTS
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 
 _RATES = ("per_tonne", "per_fuel", "per_output", "per_capacity")
 
@@ -45,13 +46,19 @@ def resolve(scope: Scope, case: Case) -> Iterator[ExternalCost]:
     for row in (row for row in scope.rows(EXTERNAL_COSTS) if not row.refused):
         rates = {key: scope.yearly(row, key) for key in _RATES if scope.is_given(row, key)}
         if not rates:
-            report.error(row.at(), "The row gives no cost.", "Fill in Per tonne, Per fuel, Per output or Per capacity.")
+            report.error(
+                row.at(), tr("The row gives no cost."), tr("Fill in Per tonne, Per fuel, Per output or Per capacity.")
+            )
         elif ("per_tonne" in rates) != ("pollutant" in row.values):
-            report.error(row.at("pollutant"), "Pollutant and Per tonne go together.", "Fill in both, or neither.")
+            report.error(
+                row.at("pollutant"), tr("Pollutant and Per tonne go together."), tr("Fill in both, or neither.")
+            )
         elif area := scope.area(row):
             by_zone = {zone: _terms(Group(scope, case, row, case.zones[zone]), row, rates) for zone in area.zones}
             if not any(by_zone.values()) and any(map(np.any, rates.values())):
-                report.warning(row.at(), "No plant falls under this row.", "Check its area, technology and fuel.")
+                report.warning(
+                    row.at(), tr("No plant falls under this row."), tr("Check its area, technology and fuel.")
+                )
             counts = scope.default(row, "in_the_npv")
             yield from (
                 ExternalCost(row.values["harm"], zone, terms, counts) for zone, terms in by_zone.items() if terms

@@ -8,6 +8,7 @@ from epm.case.assets import AssetKind
 from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.features.financing.inputs import Finance
+from epm.language import tr
 
 _FUNDS, _DEBT = "Sources and uses of funds balance", "New debt is what was drawn and is not yet repaid"
 _PLAN, _TARIFF = "The finance covers the plan's capex and costs", "The tariff and the subsidy meet the requirement"
@@ -56,7 +57,10 @@ def _check_costs(books: Books, finance: Finance) -> None:
     if finance.country:
         if costs[(costs["Kind"] == "cost") & (costs["Country"] == "System")]["Yearly"].any():
             books.flags.append(
-                f"Some costs are those of the whole system, and are not in the tariff of {finance.country}."
+                tr(
+                    "Some costs are those of the whole system, and are not in the tariff of {country}.",
+                    country=finance.country,
+                )
             )
         costs, supply = (table[table["Country"] == finance.country] for table in (costs, supply))
     paid = costs[(costs["Kind"] == "cost") & ~costs["Component"].isin([Cost.CAPITAL, Cost.LINES, Cost.EXTERNAL])]

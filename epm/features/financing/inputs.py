@@ -18,6 +18,7 @@ from epm.inputs.resolve.excluded import asset_rows
 from epm.inputs.resolve.scope import Points, Scope, name_of
 from epm.inputs.tables.interpolation import between
 from epm.inputs.tables.lead_time import ready_year
+from epm.language import tr
 
 _EARLIEST = 30  # years before the study, for prices
 _UNUSED_YEARS = 20.0  # for a tenor with no debt or a life with no assets, so that no formula divides by 0
@@ -86,8 +87,8 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
         return
     row = rows[0]
     for other in rows[1:]:
-        remedy = "Keep one row. For another country, solve a copy of the case with --plan."
-        report.error(other.at(), "The finance is that of one utility, but this is a second row.", remedy)
+        remedy = tr("Keep one row. For another country, solve a copy of the case with --plan.")
+        report.error(other.at(), tr("The finance is that of one utility, but this is a second row."), remedy)
     countries = {area.country for area in case.zones.values()}
     country = row.get("country", "") if len(countries) > 1 else ""
     own = [a for a in case.assets.values() if any(country in ("", case.zones[zone].country) for zone in a.zones)]
@@ -95,8 +96,8 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
     _warn_of_scope(scope, case, row, own)
     debts = (debt for debt in scope.rows(EXISTING_DEBT) if debt.spread and country in ("", debt.get("country")))
     for debt in (debt for debt in scope.rows(EXISTING_DEBT) if country and "country" not in debt.values):
-        message = f"This debt is that of the whole system, and is not in the tariff of {country}."
-        report.warning(debt.at("country"), message, "Name the country that pays it.")
+        message = tr("This debt is that of the whole system, and is not in the tariff of {country}.", country=country)
+        report.warning(debt.at("country"), message, tr("Name the country that pays it."))
     terms = _TermRows(scope)
     _warn_of_unused_terms(scope, case)
     groups, group_of = terms.grouped(own, row)
@@ -117,11 +118,11 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
 
 def _report_missing_settings(scope: Scope) -> None:
     if dropped := [row for row in scope.tables.dropped if row.table.sheet is FINANCE_SETTINGS]:
-        scope.report.warning(dropped[0].at(), "This country is left out of the quick run, and so is its finance.")
+        scope.report.warning(dropped[0].at(), tr("This country is left out of the quick run, and so is its finance."))
     elif not scope.tables[FINANCE_SETTINGS].rows:
         for row in (*scope.rows(FINANCE_BY_YEAR), *scope.rows(FINANCING_TERMS))[:1]:
-            remedy = "Fill in one row there. A Tariff method is enough."
-            scope.report.error(row.at(), "There are finance inputs, but Finance settings has no row.", remedy)
+            remedy = tr("Fill in one row there. A Tariff method is enough.")
+            scope.report.error(row.at(), tr("There are finance inputs, but Finance settings has no row."), remedy)
 
 
 def _is_blank(row: Row, key: str) -> bool:
@@ -132,14 +133,18 @@ def _local_currency(scope: Scope, row: Row) -> str:
     name: str = row.get("local_currency", "")
     if not name or scope.tables.units.is_currency(name):
         if row.get("exchange_rate", 1) != 1:
-            message = "There is an Exchange rate, but no Local currency other than that of the case."
-            scope.report.error(row.at("local_currency"), message, "Name the currency, or clear the rate.")
+            message = tr("There is an Exchange rate, but no Local currency other than that of the case.")
+            scope.report.error(row.at("local_currency"), message, tr("Name the currency, or clear the rate."))
         return ""
     if re.search(r"[$\[\]{}]", name):
-        scope.report.error(row.at("local_currency"), f"'{name}' cannot be a unit.", "Type its code, such as BRL.")
+        scope.report.error(
+            row.at("local_currency"), tr("'{name}' cannot be a unit.", name=name), tr("Type its code, such as BRL.")
+        )
     if _is_blank(row, "exchange_rate"):
-        remedy = f"Type the {name} for one {scope.settings.currency} in the Price year."
-        scope.report.error(row.at("exchange_rate"), f"{name} has no Exchange rate.", remedy)
+        remedy = tr(
+            "Type the {name} for one {currency} in the Price year.", name=name, currency=scope.settings.currency
+        )
+        scope.report.error(row.at("exchange_rate"), tr("{name} has no Exchange rate.", name=name), remedy)
     return name
 
 
@@ -151,11 +156,15 @@ def _settings(scope: Scope, row: Row) -> dict[str, Any]:
         ("opening_equity", "return_on_opening_equity"),
     ):
         if row.get(amount) and _is_blank(row, key):
-            scope.report.error(row.at(key), f"{names[amount].name} needs a {names[key].name}.", "Fill it in.")
+            scope.report.error(
+                row.at(key),
+                tr("{names} needs a {other_names}.", names=names[amount].name, other_names=names[key].name),
+                tr("Fill it in."),
+            )
     _check_whole_years(scope, row, "remaining_life")
     if not first - _EARLIEST <= row.get("price_year", first) <= last:
-        remedy = f"Type a year from {first - _EARLIEST} to {last}."
-        scope.report.error(row.at("price_year"), "The Price year is far from the years of the study.", remedy)
+        remedy = tr("Type a year from {first} to {last}.", first=first - _EARLIEST, last=last)
+        scope.report.error(row.at("price_year"), tr("The Price year is far from the years of the study."), remedy)
     blanks = {"exchange_rate": 1.0, "price_year": first, "remaining_life": _UNUSED_YEARS}
     keys = (key for key in names if key not in ("country", "local_currency"))
     return {key: scope.default(row, key) or blanks.get(key, 0.0) for key in keys}
@@ -163,30 +172,39 @@ def _settings(scope: Scope, row: Row) -> dict[str, Any]:
 
 def _check_whole_years(scope: Scope, row: Row, *keys: str) -> None:
     for key in (key for key in keys if row.get(key, 0) % 1):
-        message = f"{row.table.sheet.by_key[key].name} is {row.values[key]:g} years."
-        scope.report.error(row.at(key), message, "Round it to whole years.")
+        message = tr("{by_key} is {values:g} years.", by_key=row.table.sheet.by_key[key].name, values=row.values[key])
+        scope.report.error(row.at(key), message, tr("Round it to whole years."))
 
 
 def _warn_of_scope(scope: Scope, case: Case, row: Row, assets: list[Asset]) -> None:
     """Warns where the tariff covers more or less than a reader would take it to."""
     warn = scope.report.warning
     if "country" not in row.values and len({area.country for area in case.zones.values()}) > 1:
-        warn(row.at("country"), "All the countries are financed as one utility, with one tariff.", "Name one Country.")
+        warn(
+            row.at("country"),
+            tr("All the countries are financed as one utility, with one tariff."),
+            tr("Name one Country."),
+        )
     if _is_blank(row, "opening_rate_base") and any(asset.status == "existing" and asset.vintages for asset in assets):
-        message = "The tariff by rate base has nothing for the capital of existing assets."
-        warn(row.at("opening_rate_base"), message, "Fill in their book value, or type 0.")
+        message = tr("The tariff by rate base has nothing for the capital of existing assets.")
+        warn(row.at("opening_rate_base"), message, tr("Fill in their book value, or type 0."))
     if any(demand.any() for pool in case.pools for demand in pool.demand.values()):
-        warn(row.at(), "The tariff of power also bears the cost of the other carriers, whose sales are not counted.")
+        warn(
+            row.at(), tr("The tariff of power also bears the cost of the other carriers, whose sales are not counted.")
+        )
     if any("zone" in dropped.values for dropped in scope.tables.dropped):
-        message = "In this quick run, all the network costs, rate base and debt fall on the zones that are left."
+        message = tr("In this quick run, all the network costs, rate base and debt fall on the zones that are left.")
         warn(row.at(), message)
 
 
 def _warn_of_contracts(scope: Scope, new_ipps: set[str]) -> None:
     for row in scope.rows(POWER_CONTRACTS):
         if row.get("plant") in new_ipps and row.get("capacity_payment"):
-            message = f"The tariff pays {row.values['plant']} both this and a capacity payment that repays its Capex."
-            remedy = "If this payment covers its capital, clear its Capex."
+            message = tr(
+                "The tariff pays {plant} both this and a capacity payment that repays its Capex.",
+                plant=row.values["plant"],
+            )
+            remedy = tr("If this payment covers its capital, clear its Capex.")
             scope.report.warning(row.at("capacity_payment"), message, remedy)
 
 
@@ -197,8 +215,11 @@ def _warn_of_unused_terms(scope: Scope, case: Case) -> None:
     new |= {asset.technology for asset in case.assets.values() if asset.status != "existing"}
     for row in scope.rows(FINANCING_TERMS):
         if (technology := row.get("technology")) and technology not in new:
-            message = f"No candidate or committed asset has the technology {technology}, so this row has no effect."
-            remedy = "Check the technology. For an existing IPP, name the asset."
+            message = tr(
+                "No candidate or committed asset has the technology {technology}, so this row has no effect.",
+                technology=technology,
+            )
+            remedy = tr("Check the technology. For an existing IPP, name the asset.")
             scope.report.warning(row.at("technology"), message, remedy)
 
 
@@ -210,27 +231,41 @@ def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str,
         for key in (key for key in row.values if key != "calendar_year"):
             columns[key][year] = row.values[key]
             if None in columns[key] and len(columns[key]) == 2:
-                message = f"{FINANCE_BY_YEAR.by_key[key].name} is given both for all years and for single years."
-                report.error(row.at(key), message, "Keep one of the two.")
+                message = tr(
+                    "{by_key} is given both for all years and for single years.",
+                    by_key=FINANCE_BY_YEAR.by_key[key].name,
+                )
+                report.error(row.at(key), message, tr("Keep one of the two."))
         if year and year < first - _EARLIEST:
-            report.error(row.at("calendar_year"), f"{year} is long before the study.", "Check the year.")
+            report.error(
+                row.at("calendar_year"), tr("{year} is long before the study.", year=year), tr("Check the year.")
+            )
         if rate := row.get("exchange_rate"):
             if not local and rate != 1:
-                message = "There is an Exchange rate, but Finance settings has no Local currency."
-                report.error(row.at("exchange_rate"), message, "Name the currency, or clear the rate.")
+                message = tr("There is an Exchange rate, but Finance settings has no Local currency.")
+                report.error(row.at("exchange_rate"), message, tr("Name the currency, or clear the rate."))
             elif year in (None, settings["price_year"]) and not math.isclose(rate, settings["exchange_rate"]):
-                message = f"Finance settings has {settings['exchange_rate']:g} as the rate in {settings['price_year']}."
-                report.error(row.at("exchange_rate"), message, "Give one rate for the Price year.")
+                message = tr(
+                    "Finance settings has {exchange_rate:g} as the rate in {price_year}.",
+                    exchange_rate=settings["exchange_rate"],
+                    price_year=settings["price_year"],
+                )
+                report.error(row.at("exchange_rate"), message, tr("Give one rate for the Price year."))
             elif year and year > last:
-                report.warning(row.at("exchange_rate"), "A rate for a year after the study has no effect.", "Clear it.")
+                report.warning(
+                    row.at("exchange_rate"), tr("A rate for a year after the study has no effect."), tr("Clear it.")
+                )
     if min((year or first for year in columns.get("tariff", ())), default=first) > last:
         row = next(row for row in scope.rows(FINANCE_BY_YEAR) if "tariff" in row.values)
-        message = "The Tariff begins after the study, so no subsidy is worked out."
-        report.warning(row.at("tariff"), message, "Give it also for the first year of the study.")
+        message = tr("The Tariff begins after the study, so no subsidy is worked out.")
+        report.warning(row.at("tariff"), message, tr("Give it also for the first year of the study."))
     for key in ("local_inflation", "foreign_inflation", "collection"):
         if key not in columns:
             column = FINANCE_BY_YEAR.by_key[key]
-            report.note((FINANCE_BY_YEAR.name, ""), f"{column.name} is not given. The default is used: {column.blank}.")
+            report.note(
+                (FINANCE_BY_YEAR.name, ""),
+                tr("{column} is not given. The default is used: {blank}.", column=column.label, blank=column.blank),
+            )
     return {**columns} if local else {**columns, "exchange_rate": {None: 1.0}}
 
 
@@ -261,7 +296,9 @@ class _TermRows:
             cells = [key for key in row.values if key not in _SUBJECTS]
             _check_whole_years(scope, row, "tenor", "grace", "depreciation")
             if len(named) > 1:
-                scope.report.error(row.at(), "The row names more than one asset, technology or fuel.", "Keep one.")
+                scope.report.error(
+                    row.at(), tr("The row names more than one asset, technology or fuel."), tr("Keep one.")
+                )
             elif "fuel" not in row.values:
                 self._rows[named[0] if named else ("", "")] = row
             else:
@@ -269,11 +306,11 @@ class _TermRows:
                     self.of_fuels[row.values["fuel"]] = row.values["foreign_share"]
                 if cells != ["foreign_share"] and not row.refused:
                     scope.report.warning(
-                        row.at(), "Of a fuel's row, only the Foreign share is used.", "Fill in only that."
+                        row.at(), tr("Of a fuel's row, only the Foreign share is used."), tr("Fill in only that.")
                     )
             if row.get("asset") in existing and (unused := [key for key in cells if key != "owner"]):
-                message = f"{row.values['asset']} exists, so only its Owner is used."
-                remedy = "Put its capital on Power contracts, or in the Opening rate base and Existing debt."
+                message = tr("{asset} exists, so only its Owner is used.", asset=row.values["asset"])
+                remedy = tr("Put its capital on Power contracts, or in the Opening rate base and Existing debt.")
                 scope.report.warning(row.at(unused[0]), message, remedy)
 
     def _covering(self, asset: Asset) -> list[Row]:
@@ -303,11 +340,11 @@ class _TermRows:
         for (row, key), names in lacking.items():
             who = listed(dict.fromkeys(names))
             if row:
-                message = f"No {FINANCING_TERMS.by_key[key].name} is given for {who}."
-                self._scope.report.error(row.at(key), message, "Fill it in.")
+                message = tr("No {by_key} is given for {who}.", by_key=FINANCING_TERMS.by_key[key].name, who=who)
+                self._scope.report.error(row.at(key), message, tr("Fill it in."))
             else:
-                remedy = "Add rows to Financing terms. One that names nothing covers all new assets."
-                self._scope.report.error(settings.at(), f"No financing terms are given for {who}.", remedy)
+                remedy = tr("Add rows to Financing terms. One that names nothing covers all new assets.")
+                self._scope.report.error(settings.at(), tr("No financing terms are given for {who}.", who=who), remedy)
         groups: dict[str, Terms] = {}
         group_of: dict[tuple[str, str], str] = {}
         for terms, own in members.items():
@@ -330,8 +367,12 @@ class _TermRows:
             needed.append("return_on_equity")
         if cells["tenor"] is not None and cells["grace"] >= cells["tenor"]:
             row = next(row for row in self._covering(asset) if row.values.keys() & {"grace", "tenor"})
-            message = f"A Grace of {cells['grace']:g} years leaves none of the Tenor of {cells['tenor']:g} to repay in."
-            self._scope.report.error(row.at("grace"), message, "Give a Tenor that includes the Grace.")
+            message = tr(
+                "A Grace of {grace:g} years leaves none of the Tenor of {tenor:g} to repay in.",
+                grace=cells["grace"],
+                tenor=cells["tenor"],
+            )
+            self._scope.report.error(row.at("grace"), message, tr("Give a Tenor that includes the Grace."))
         blanks = {"tenor": cells["grace"] + _UNUSED_YEARS}
         filled = {key: blanks.get(key, 0.0) if value is None else value for key, value in cells.items()}
         return Terms(**filled), [key for key in needed if cells[key] is None]

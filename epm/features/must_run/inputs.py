@@ -29,6 +29,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import PLANTS, STORAGE
 from epm.schema.trade import IMPORT_CONTRACTS
 
@@ -124,12 +125,12 @@ def _must_run(scope: Scope, case: Case) -> list[MustRun]:
     rows_of: dict[Area, list[Row]] = defaultdict(list)
     for row in scope.rows(MUST_RUN):
         if not row.values.keys() & _PARTS and not row.refused:
-            scope.report.error(row.at(), "The row gives no need.", "Fill in Fixed or a share.")
+            scope.report.error(row.at(), tr("The row gives no need."), tr("Fill in Fixed or a share."))
         elif "technology" in row.values and not row.values.keys() & _OF_PLANTS and not row.refused:
             scope.report.error(
                 row.at("technology"),
-                "Here a technology names the plants that add to the need, and the row gives no share of them.",
-                "Fill in Of capacity or Of peak output. To make a plant run, give it a Minimum output.",
+                tr("Here a technology names the plants that add to the need, and the row gives no share of them."),
+                tr("Fill in Of capacity or Of peak output. To make a plant run, give it a Minimum output."),
             )
         elif area := scope.area(row):
             rows_of[area].append(row)
@@ -152,7 +153,9 @@ def _need(scope: Scope, case: Case, area: Area, rows: list[Row]) -> MustRun:
             if key not in _OF_PLANTS:
                 known = known + values * (1 if key == "fixed" else peak)
             elif not counted:
-                scope.report.warning(given[0].at(key), "No plant falls under this row.", "Check its technology.")
+                scope.report.warning(
+                    given[0].at(key), tr("No plant falls under this row."), tr("Check its technology.")
+                )
             for plant in counted if key in _OF_PLANTS else ():
                 top = plant.profile.max(axis=1) if key == "of_peak_output" and plant.profile is not None else 1
                 of_capacity[plant.name] = values * top + of_capacity.get(plant.name, 0)
@@ -177,10 +180,15 @@ def _inertia(scope: Scope, case: Case, row: Row, area: Area, values: Array) -> L
     cells_of, key = _cells_in(scope, case, area), "inertia_constant"
     providers = {plant.name: cells for plant, cells in cells_of.items() if cells.given(key) and cells[key]}
     if lacking := [plant.name for plant, cells in cells_of.items() if plant.is_synchronous and cells.missing(key)]:
-        message = f"These are synchronous, but have no Inertia constant, and so give no inertia: {listed(lacking)}."
-        scope.report.warning(row.at(), message, "Fill it in for each, or for its technology; type 0 if it has none.")
+        message = tr(
+            "These are synchronous, but have no Inertia constant, and so give no inertia: {lacking}.",
+            lacking=listed(lacking),
+        )
+        scope.report.warning(
+            row.at(), message, tr("Fill it in for each, or for its technology; type 0 if it has none.")
+        )
     for cells in (cells for plant, cells in cells_of.items() if plant.name not in providers):
-        cells.unused("inertia_when_idle", "It has no Inertia constant.")
+        cells.unused("inertia_when_idle", tr("It has no Inertia constant."))
     return LeastInertia(
         LEAST_INERTIA.name,
         area,
@@ -198,9 +206,17 @@ def _dc_links(scope: Scope) -> set[tuple[str, str]]:
     links = {("external_zone", name) for name, row in scope.named(IMPORT_CONTRACTS).items() if row.get("dc_link")}
     for row in scope.rows(DC_LINKS):
         if len(named := [(key, row.values[key]) for key in DC_LINKS.keys if key in row.values]) > 1:
-            scope.report.error(row.at(), "The row names a line and an external zone.", "Give each a row of its own.")
+            scope.report.error(
+                row.at(), tr("The row names a line and an external zone."), tr("Give each a row of its own.")
+            )
         if not scope.tables[NON_SYNCHRONOUS_LIMITS].rows:
-            scope.report.applied(row, f"It is not used, since {NON_SYNCHRONOUS_LIMITS.name} has no rows.")
+            scope.report.applied(
+                row,
+                tr(
+                    "It is not used, since {non_synchronous_limits} has no rows.",
+                    non_synchronous_limits=NON_SYNCHRONOUS_LIMITS.label,
+                ),
+            )
         links.update(named)
     return links
 
@@ -211,8 +227,10 @@ def _share_limit(
     cells_of = _cells_in(scope, case, area)
     stores = (plant for plant in cells_of if plant.storage and not plant.storage.reservoir)
     if unsure := [store.name for store in stores if cells_of[store].missing("synchronous")]:
-        message = f"This storage counts as synchronous, since its cell Synchronous is blank: {listed(unsure)}."
-        scope.report.warning(row.at(), message, "Type no for a battery, and yes for pumped storage.")
+        message = tr(
+            "This storage counts as synchronous, since its cell Synchronous is blank: {unsure}.", unsure=listed(unsure)
+        )
+        scope.report.warning(row.at(), message, tr("Type no for a battery, and yes for pumped storage."))
     dc_imports, ties, two_way = {}, {}, set()
     for (key, name), inward, arriving, outward in _ties(scope, case, area):
         ties[inward] = arriving
@@ -222,12 +240,19 @@ def _share_limit(
             ties[outward] = scope.constant(-1)
             two_way.add(name)
         else:
-            scope.report.applied(row, f"{name} is not marked as a DC link, and counts as AC.")
+            scope.report.applied(row, tr("{name} is not marked as a DC link, and counts as AC.", name=name))
     if two_way:
         scope.report.warning(
             row.at(),
-            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(sorted(two_way))}.",
-            f"List any that is HVDC on {DC_LINKS.name}, or give the limit for the whole synchronous grid.",
+            tr(
+                "Exports over these two-way AC ties do not raise the limit of {area}: {two_way}.",
+                area=area.name,
+                two_way=listed(sorted(two_way)),
+            ),
+            tr(
+                "List any that is HVDC on {dc_links}, or give the limit for the whole synchronous grid.",
+                dc_links=DC_LINKS.label,
+            ),
         )
     return NonSynchronousLimit(
         NON_SYNCHRONOUS_LIMITS.name,

@@ -13,6 +13,7 @@ from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms
 from epm.features.must_run import INERTIA_PENALTY, PENALTY, SHARE_PENALTY
 from epm.features.must_run.inputs import EXCESS, INERTIA_MISSED, MISSED, LeastInertia, MustRun, NonSynchronousLimit
+from epm.language import tr
 from epm.results.catalogue import Table
 from epm.results.causes import installed_plants, why_none_is_added
 from epm.results.causes.evidence import Evidence, Shortfall
@@ -63,12 +64,12 @@ def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     need, needed = policy_of(case.records(MustRun), row), row["Needed [MW]"]
     plants = (plant for plant in installed_plants(operation, need.area, period) if plant.is_synchronous)
     most = sum((plant.in_service * operation.capacity[plant.asset])[period.index] for plant in plants)
-    fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
+    fact = tr("In some steps the synchronous plants can run no higher, or that would cost more than the penalty.")
     if most < needed:
-        fact = f"{megawatts(most)} are synchronous, and {megawatts(needed)} must run."
+        fact = tr("{most} are synchronous, and {needed} must run.", most=megawatts(most), needed=megawatts(needed))
     size = energy_of(MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY.key), [size])
-    lacking = "No candidate there is synchronous."
+    lacking = tr("No candidate there is synchronous.")
     causes = why_none_is_added(shortfall, need.area, lambda unit: unit.is_synchronous, lacking)
     return shortfall.explained([fact], causes)
 
@@ -119,12 +120,16 @@ def _cause_of_low_inertia(evidence: Evidence, row: Any, period: Period) -> Itera
     plants = (plant for plant in installed_plants(operation, need.area, period) if plant.name in need.constants)
     sizes = {p.name: p.in_service * max(m.ratio for m in p.machines) * operation.capacity[p.asset] for p in plants}
     most = sum(need.constants[name] * size[period.index] for name, size in sizes.items())
-    fact = "In some steps no more machines can be online, or that would cost more than the penalty."
+    fact = tr("In some steps no more machines can be online, or that would cost more than the penalty.")
     if most < needed:
-        fact = f"The installed machines have {most:,.0f} MWs in all, and {needed:,.0f} MWs are needed."
+        fact = tr(
+            "The installed machines have {most:,.0f} MWs in all, and {needed:,.0f} MWs are needed.",
+            most=most,
+            needed=needed,
+        )
     size = energy_of(INERTIA_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting(INERTIA_PENALTY.key), [size])
-    lacking = "No candidate there has an Inertia constant."
+    lacking = tr("No candidate there has an Inertia constant.")
     causes = why_none_is_added(shortfall, need.area, lambda unit: unit.name in need.constants, lacking)
     return shortfall.explained([fact], causes)
 
@@ -183,9 +188,9 @@ def mean_ratios(case: Case, tables: Tables) -> Iterator[tuple[str, str, pd.Serie
 def _cause_of_excess(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     case = evidence.operation.case
     limit = policy_of(case.records(NonSynchronousLimit), row)
-    fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
+    fact = tr("In some steps the synchronous plants can run no higher, or that would cost more than the penalty.")
     shortfall = Shortfall(evidence, period, case.places.setting(SHARE_PENALTY.key), [energy_of(EXCESS, limit.key)])
-    lacking = "No candidate there is synchronous."
+    lacking = tr("No candidate there is synchronous.")
     causes = why_none_is_added(shortfall, limit.area, lambda unit: unit.name in limit.plants, lacking)
     return shortfall.explained([fact], causes)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from epm.importers.cells import Cell, Row, decoder
 from epm.importers.older.tables import Files, Table
 from epm.importers.translate.units import STORAGE_ATTRIBUTES, STORAGE_TECHNOLOGIES
+from epm.language import tr
 from epm.schema.columns import header_key
 
 _ENERGY_COLUMNS = {name: name for name in ("CapacityMWh", "CapexMWh", "VOMMWh", "FixedOMMWh", "Efficiency")}
@@ -42,13 +43,13 @@ def joined_storage(files: Files, power: Table, columns: Mapping[str, str]) -> Ta
     kinds = {row[0].key: row[2].key for row in power.rows}
     for key, row in rows.items():
         if key not in kinds:
-            message = "These storage units are not in the generator table, so their rows are left out."
+            message = tr("These storage units are not in the generator table, so their rows are left out.")
             files.warn("pStorageDataInput", message, row[0].text)
         elif kinds[key] not in STORAGE_TECHNOLOGIES:
-            message = "These units have no storage technology, so they run as plants, and their rows are left out."
+            message = tr("These units have no storage technology, so they run as plants, and their rows are left out.")
             files.warn("pStorageDataInput", message, row[0].text)
     for key in {row[0].key for row in energy.rows if _keys(row) != _keys(rows.get(row[0].key, row))}:
-        message = "These rows are given twice with different values. The last of each is used."
+        message = tr("These rows are given twice with different values. The last of each is used.")
         files.warn("pStorageDataInput", message, rows[key][0].text)
     lacking = [Cell()] * len(energy.header)
     return energy.with_rows(

@@ -7,6 +7,7 @@ from epm.importers.older.beta import joined_storage
 from epm.importers.older.tables import Files, Table
 from epm.importers.source import is_year, key_of
 from epm.inputs.base.grids import Unreadable
+from epm.language import tr
 from epm.schema.columns import header_key
 
 _FLAGS = {"Hourly Variation": "HourlyVariation", "RE Technology": "RETechnology"}
@@ -101,6 +102,8 @@ def _needed_column(table: Table, head: str) -> int:
     """Find a column by its header, and refuse the study if there is none."""
     exact = [at for at, own in enumerate(table.header) if header_key(own) == header_key(head)]
     if (column := exact[0] if exact else table.column(head)) is None:
-        table.source.refuse(0, 0, Unreadable(f"The table has no column {head}.", "Restore that column."))
+        table.source.refuse(
+            0, 0, Unreadable(tr("The table has no column {head}.", head=head), tr("Restore that column."))
+        )
         table.source.report.refuse_if_errors()
     return column or 0

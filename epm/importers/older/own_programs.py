@@ -4,6 +4,7 @@ from epm.case.problems import refusal
 from epm.importers.older.tables import Files, Table
 from epm.importers.source import key_of
 from epm.inputs.base.report import listed
+from epm.language import tr
 
 
 def availability(files: Files) -> Table | None:
@@ -12,7 +13,9 @@ def availability(files: Files) -> Table | None:
     Return None for an ordinary table. A study that weighs several scenarios is refused.
     """
     if files.as_written("pAvailabilityDaily", False).rows[1:]:
-        message = "This study has a program of its own, with daily storage for hydro. The plan is made without that."
+        message = tr(
+            "This study has a program of its own, with daily storage for hydro. The plan is made without that."
+        )
         files.warn("pAvailabilityDaily", message)
     source = files.as_written("pAvailability", files.needed)
     weights = files.table("pProbaScenarios", 2).rows
@@ -27,9 +30,14 @@ def availability(files: Files) -> Table | None:
     if len(scenarios) > 1 or not columns or any(row[1].key not in ("", "0", "1") for row in weights):
         raise refusal(
             source.grid.name,
-            f"This study has a program of its own, which weighs hydro scenarios ({listed(scenarios)}).",
-            "In pProbaScenarios, give a weight of 1 to one scenario of this table, and leave out the others. Then "
-            "add the others to the imported case as scenarios, and run epm hedge.",
+            tr(
+                "This study has a program of its own, which weighs hydro scenarios ({scenarios}).",
+                scenarios=listed(scenarios),
+            ),
+            tr(
+                "In pProbaScenarios, give a weight of 1 to one scenario of this table, and leave out the others. "
+                "Then add the others to the imported case as scenarios, and run epm hedge."
+            ),
         )
     message = (
         "This study has a program of its own, with hydro scenarios. It is read as an ordinary study, with this one:"

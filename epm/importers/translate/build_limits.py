@@ -7,6 +7,7 @@ import numpy as np
 from epm.importers.translate.plants import technology_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, RIVER, Unit
+from epm.language import tr
 from epm.schema.projects import NEW_CAPACITY, TECHNOLOGY_GROUPS
 
 _TABLE = "pCountryBuildLimitY"
@@ -19,8 +20,11 @@ def write_build_limits(study: Study, units: list[Unit]) -> None:
     for storage in (unit for unit in new if unit.is_storage):
         study.report_assumed(
             "limits_storage_energy_by_power",
-            "The energy of new storage is limited by its power figures: BuildLimitperYear or Capacity, taken as MWh.",
-            "The energy of new storage is limited only by CapacityMWh and StorageDuration.",
+            tr(
+                "The energy of new storage is limited by its power figures: BuildLimitperYear or Capacity, taken "
+                "as MWh."
+            ),
+            tr("The energy of new storage is limited only by CapacityMWh and StorageDuration."),
             storage.name,
         )
     if study.setting("fApplyCapacityExpansionLimit"):
@@ -33,7 +37,7 @@ def _write_by_country(study: Study, variable: list[Unit]) -> None:
         if not (limits := np.nan_to_num(study.unfilled_row(row, math.nan))).any():
             continue
         if country not in builders:
-            study.drop_limit(row, "These countries have no solar or wind to build, so their limits are dropped.")
+            study.drop_limit(row, tr("These countries have no solar or wind to build, so their limits are dropped."))
             continue
         members = [technology_of(study, unit) for unit in variable]
         limits, name = np.where(limits > 0, limits, math.nan), study.countries[country]

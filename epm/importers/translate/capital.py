@@ -9,6 +9,7 @@ from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import EXISTING, Defaults, Unit
+from epm.language import tr
 from epm.schema.assets import CAPEX_TRENDS
 
 _OWN_TREND = YearRule(filled=True, zero_is_blank=True)
@@ -48,7 +49,7 @@ class Capital:
         if row and (values != 1).any():
             self.study.out.add_years(CAPEX_TRENDS, row.origin, values, plant=unit.name)
             if not values.all():
-                message = "These plants have no capex factor in some model years, and are free to build then."
+                message = tr("These plants have no capex factor in some model years, and are free to build then.")
                 self.study.out.warn(row.table.name, message, unit.name)
 
     def _paid_though_existing(self, unit: Unit, cells: dict[str, Any]) -> dict[str, Any]:
@@ -68,8 +69,10 @@ class Capital:
         if start > years[0]:
             study.out.note(
                 "StYr",
-                "These plants count as existing, but start within the study and pay their capex. They are written as "
-                "committed, from the first model year in which they run.",
+                tr(
+                    "These plants count as existing, but start within the study and pay their capex. They are "
+                    "written as committed, from the first model year in which they run."
+                ),
                 unit.name,
             )
             self._write_trend(unit)
@@ -85,9 +88,9 @@ class Capital:
             return {}
         study.fault(
             "Capex",
-            "A plant with no capex trajectory pays an annuity on all its capacity, even if it exists already.",
-            "The annuity is added to the Fixed O&M of these plants.",
-            "These plants pay no annuity.",
+            tr("A plant with no capex trajectory pays an annuity on all its capacity, even if it exists already."),
+            tr("The annuity is added to the Fixed O&M of these plants."),
+            tr("These plants pay no annuity."),
             unit.name,
             warn=True,
         )

@@ -12,6 +12,7 @@ from epm.importers.translate.second_fuels import write_second_fuels
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.inputs.base.report import nearest
+from epm.language import tr
 from epm.schema.policies import FUEL_LIMITS
 from epm.schema.system import FUEL_PRICES, FUELS
 
@@ -36,7 +37,7 @@ def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
         origin = row.origin if row else "pFuelCarbonContent"
         study.out.add(FUELS, origin, fuel=name, co2=co2.get(fuel) or 0, carrier=carrier)
         if not row and fuel not in hydrogen and any(fuel == key for _, key in burnt):
-            study.out.warn("pFuelCarbonContent", "These fuels have no carbon content, and emit nothing.", name)
+            study.out.warn("pFuelCarbonContent", tr("These fuels have no carbon content, and emit nothing."), name)
     bought = {fuel: name for fuel, name in fuels.items() if fuel not in hydrogen}
     priced = _write_prices(study, bought, [keys for keys in burnt if keys[1] in bought])
     _report_missing_heat_rates(study, plants, priced | {(c, fuel) for c in study.countries for fuel in emitting})
@@ -68,7 +69,7 @@ def _write_limits(
             limit = study.year_row(row, _FUEL_LIMIT) * 1e6
             study.out.add_years(FUEL_LIMITS, row.origin, limit, **{kind: areas[area]}, fuel=fuels[fuel])
         else:
-            study.drop_limit(row, "No plant burns these fuels, so their limits are dropped.")
+            study.drop_limit(row, tr("No plant burns these fuels, so their limits are dropped."))
 
 
 def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, str]]) -> set[tuple[str, str]]:
@@ -79,7 +80,7 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
         prices = study.year_row(row, _PRICE) if row else np.zeros(len(study.years))
         if prices.any() and not prices.all() and (country, fuel) in burnt:
             free = f"{study.countries[country]} {fuels[fuel]} in {study.years[int(abs(prices).argmin())]}"
-            study.out.warn("pFuelPrice", "These fuels have no price in some model years, and are free then.", free)
+            study.out.warn("pFuelPrice", tr("These fuels have no price in some model years, and are free then."), free)
         if prices.any():
             priced.add((country, fuel))
         elif (country, fuel) not in burnt:
@@ -89,16 +90,22 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
             unburnt = (keys[1] for keys in rows if keys[0] == country and keys[1] not in fuels)
             if close := nearest(fuel, unburnt, cutoff=0.85):
                 row = rows[country, close]
-                found = f"'{fuels[fuel]}' is burnt but '{row.labels[1]}' is priced, so the fuel is free."
-                study.fault("pFuelPrice", found, "A price of 0 is written.", "That price is used.", subject, warn=True)
+                found = tr(
+                    "'{fuels}' is burnt but '{labels}' is priced, so the fuel is free.",
+                    fuels=fuels[fuel],
+                    labels=row.labels[1],
+                )
+                study.fault(
+                    "pFuelPrice", found, tr("A price of 0 is written."), tr("That price is used."), subject, warn=True
+                )
                 prices = study.year_row(row, _PRICE) if study.corrected else prices
             else:
-                message = "These fuels are burnt but have no price, and so are free. A price of 0 is written."
+                message = tr("These fuels are burnt but have no price, and so are free. A price of 0 is written.")
                 study.out.warn("pFuelPrice", message, subject)
         study.out.add_years(
             FUEL_PRICES, row.origin if row else "pFuelPrice", prices, fuel=fuels[fuel], country=study.countries[country]
         )
     for keys, row in rows.items():
         if keys[1] not in fuels:
-            study.out.note("pFuelPrice", "No plant buys these fuels, so their prices are dropped.", row.labels[1])
+            study.out.note("pFuelPrice", tr("No plant buys these fuels, so their prices are dropped."), row.labels[1])
     return priced

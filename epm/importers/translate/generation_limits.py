@@ -9,6 +9,7 @@ from epm.importers.source import Record, YearRule
 from epm.importers.translate.plants import fuel_of, technology_of
 from epm.importers.translate.study import Keys, Study
 from epm.importers.translate.units import Unit
+from epm.language import tr
 from epm.schema.policies import GENERATION_LIMITS, GENERATION_SHARES, OUTPUT_LIMITS
 
 _YEARLY_CAP = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
@@ -43,15 +44,15 @@ def _write_caps(study: Study, units: list[Unit]) -> None:
 
 
 def _write_output_cap(study: Study, row: Record, unit: Unit) -> None:
-    message = "The table is in MW, and caps the joint output of existing plants in every step."
+    message = tr("The table is in MW, and caps the joint output of existing plants in every step.")
     study.out.note("pMaxGenerationByFuel", message)
     power = study.unfilled_row(row, math.nan)
     if (power == 0).any():
         study.fault(
             "pMaxGenerationByFuel",
-            "The World Bank's program takes a limit of 0 for a blank.",
-            "There is no limit in those years.",
-            "There is no output in those years.",
+            tr("The World Bank's program takes a limit of 0 for a blank."),
+            tr("There is no limit in those years."),
+            tr("There is no output in those years."),
             row.name,
             warn=True,
         )
@@ -67,13 +68,13 @@ def _write_floors(study: Study, units: list[Unit]) -> None:
         if not megawatt_hours.any():
             continue
         if unit := examples.get(keys):
-            message = "The table is in MWh, and is read as a floor. One variant of the program makes it exact."
+            message = tr("The table is in MWh, and is read as a floor. One variant of the program makes it exact.")
             study.out.note(table, message)
             floors = np.where(megawatt_hours > 0, megawatt_hours / 1000, math.nan)
             cells = {"country": study.countries[keys[0]], **_kind(study, unit)}
             study.out.add_years(GENERATION_LIMITS, row.origin, floors, **cells, bound="at least")
         else:
-            study.out.warn(table, "No plant can meet these floors, so they are dropped.", row.name)
+            study.out.warn(table, tr("No plant can meet these floors, so they are dropped."), row.name)
     if len(study.table(IGNORED_ROUTE).rows) > 1:
         study.out.warn(IGNORED_ROUTE, IGNORED_ROUTE_WARNING)
 
@@ -96,9 +97,12 @@ def _rows_read(study: Study, table: str, keys: int, areas: dict[str, str]) -> di
     rows = study.rows(table, keys, areas)
     if not any(row.by_year() for row in rows.values()):
         return {}
-    unread, read = "The floors and shares of generation are not read.", "The floors and shares of generation hold."
+    unread, read = (
+        tr("The floors and shares of generation are not read."),
+        tr("The floors and shares of generation hold."),
+    )
     study.report_assumed("unread_tables", unread, read, table)
     if table in study.dialect.unread_tables:
-        study.out.warn(table, "This set-up of the program does not read the table. The plan is made without it.")
+        study.out.warn(table, tr("This set-up of the program does not read the table. The plan is made without it."))
         return {}
     return rows

@@ -7,6 +7,7 @@ from epm.importers.translate.lives import life_cells, write_total_build
 from epm.importers.translate.plants import is_included, write_availability
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import EXISTING, Unit
+from epm.language import tr
 from epm.schema.assets import CAPEX_TRENDS
 from epm.schema.carriers import CARRIER_DEMAND, CARRIERS, CONVERTERS
 from epm.schema.settings import FUEL_PER_MWH
@@ -28,9 +29,12 @@ def write_hydrogen(study: Study) -> set[str]:
     out = study.out
     out.note(
         "pH2DataExcel",
-        "Hydrogen is balanced in each zone and season, and electrolysers draw only their zone's renewable output. "
-        f"It is counted in MWh of {_MMBTU_PER_MWH:.3f} MMBtu. HeatRate is the MMBtu made from one MWh, and VOM is "
-        "per MMBtu made.",
+        tr(
+            "Hydrogen is balanced in each zone and season, and electrolysers draw only their zone's renewable "
+            "output. It is counted in MWh of {mmbtu_per_mwh:.3f} MMBtu. HeatRate is the MMBtu made from one MWh, "
+            "and VOM is per MMBtu made.",
+            mmbtu_per_mwh=_MMBTU_PER_MWH,
+        ),
     )
     price = study.setting("H2UnservedCost") * _MMBTU_PER_MWH
     out.add(CARRIERS, "pSettings H2UnservedCost", carrier=HYDROGEN, window="season", shortfall_price=price)
@@ -40,7 +44,7 @@ def write_hydrogen(study: Study) -> set[str]:
             cells = {"carrier": HYDROGEN, "zone": study.zones[zone], "season": study.seasons[season]}
             out.add_years(CARRIER_DEMAND, row.origin, demand, **cells)
             if not price:
-                out.warn("H2UnservedCost", "Unmet hydrogen demand costs nothing, so none of it will be met.")
+                out.warn("H2UnservedCost", tr("Unmet hydrogen demand costs nothing, so none of it will be met."))
     return set(study.flagged("pFuelDataH2"))
 
 
@@ -54,7 +58,7 @@ def _write_electrolysers(study: Study) -> None:
         row = seasonal.get(unit.key)
         shares = np.array([row.get(season) if row else None for season in study.seasons], dtype=float)
         if np.isnan(shares).any():
-            message = "These electrolysers have no availability in some or all seasons, and cannot run then."
+            message = tr("These electrolysers have no availability in some or all seasons, and cannot run then.")
             study.out.warn("pAvailabilityH2", message, unit.name)
         ramps = study.setting("fApplyRampConstraint")
         study.out.add(
@@ -85,7 +89,7 @@ def _electrolyser(study: Study, row: Record) -> Unit | None:
     unit = Unit(row, row.labels[0], (row.keys[0], key_of(row.text("Zone")), "", ""), attributes)
     row.table.usage.attributes_given.update(name for name, value in attributes.items() if value)
     if unit.zone not in study.zones:
-        message = "The Zone of these electrolysers is not a zone of the study, so they are left out."
+        message = tr("The Zone of these electrolysers is not a zone of the study, so they are left out.")
         study.out.warn("pH2DataExcel", message, unit.name)
         return None
     return unit if is_included(study, unit) else None

@@ -11,6 +11,7 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.unmatched import YEAR_AT, report_missing_days, report_unmatched
 from epm.inputs.base.grids import cell_at
 from epm.inputs.base.report import nearest
+from epm.language import tr
 from epm.schema.columns import label_key
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -93,7 +94,7 @@ def _report_settings(study: Study) -> None:
         if last is None:
             study.out.unused(f"setting {record.labels[0] or record.origin} (it has no abbreviation)")
         elif value != last.text_at(2):
-            message = "These settings are given twice with different values. The last value is used."
+            message = tr("These settings are given twice with different values. The last value is used.")
             study.out.warn("pSettings", message, name)
         elif (key in _NEEDS and not study.setting(_NEEDS[key])) or (
             key in _SETTINGS and key not in study.settings_read

@@ -12,6 +12,7 @@ from epm.importers.source import Record, YearRule
 from epm.importers.translate.links import Ends, Links, both_ways, corridors, ends_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import COMMITTED
+from epm.language import tr
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
 _UNFILLED = YearRule(zero_is_blank=True)
@@ -38,8 +39,8 @@ def report_one_way(study: Study, links: Links, ends: Ends, subject: str) -> None
     if opposite in links.limits and ends not in links.limits and not has_project:
         study.report_assumed(
             "links_both_ways",
-            "A link exists both ways if either direction has a limit.",
-            "A direction with no limit and no new line does not exist, so no constraint applies to it.",
+            tr("A link exists both ways if either direction has a limit."),
+            tr("A direction with no limit and no new line does not exist, so no constraint applies to it."),
             subject.format_map(links.cells(ends)),
         )
 
@@ -51,11 +52,11 @@ def _write_minimum_flows(study: Study, links: Links) -> None:
             continue
         report_one_way(study, links, ends_of(row), "the minimum flow from {from} to {to}")
         if not study.dialect.has_minimum_flows:
-            study.out.warn("pMinImport", "This version has no minimum flows, so these are dropped.", subject)
+            study.out.warn("pMinImport", tr("This version has no minimum flows, so these are dropped."), subject)
         elif ends_of(row) in links.ways:
             study.out.add_years(MINIMUM_FLOWS, row.origin, values, **links.cells(ends_of(row)))
         else:
-            study.out.warn("pMinImport", "No line joins these zones, so their minimum flow is dropped.", subject)
+            study.out.warn("pMinImport", tr("No line joins these zones, so their minimum flow is dropped."), subject)
 
 
 class _Lines:
@@ -73,13 +74,16 @@ class _Lines:
         if study.setting("fAllowTransferExpansion") and study.setting("fEnableCapacityExpansion"):
             self._projects()
         elif links.projects:
-            self.out.note("pNewTransmission", "Expansion of lines is off, so no new line is imported.")
+            self.out.note("pNewTransmission", tr("Expansion of lines is off, so no new line is imported."))
         self._outages()
         if study.setting("fRemoveInternalTransferLimit"):
             self.out.note(
                 "fRemoveInternalTransferLimit",
-                f"Each link gets a free line of {_UNLIMITED:,.0f} MW. Its limit counts for no reserve, but what it "
-                "carries is taken off the lines' spinning reserve.",
+                tr(
+                    "Each link gets a free line of {unlimited:,.0f} MW. Its limit counts for no reserve, but what "
+                    "it carries is taken off the lines' spinning reserve.",
+                    unlimited=_UNLIMITED,
+                ),
             )
             lifted = dict.fromkeys(links.ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
             for ends in corridors(lifted):
@@ -146,22 +150,27 @@ class _Lines:
         )
         subject = " - ".join(rows[0].labels)
         if not ((status or not dialect.lines_need_status) and count and size):
-            message = "These new lines have no status, no number of lines or no capacity, and add nothing."
+            message = tr("These new lines have no status, no number of lines or no capacity, and add nothing.")
             self.out.note("pNewTransmission", message, subject)
             return
         if status not in (0, 1, 2, 3):
             message = "These lines have a Status that is not 1, 2 or 3, and are read as candidates:"
             self.out.warn("pNewTransmission", message, f"{subject} ({status:g})")
         if status == COMMITTED and not dialect.has_committed_lines:
-            self.out.warn("pNewTransmission", "This version has no committed lines, so these are candidates.", subject)
+            self.out.warn(
+                "pNewTransmission", tr("This version has no committed lines, so these are candidates."), subject
+            )
         capex = cost * 1e6 / size
         life = life or _LIFE_IF_NONE
         if dialect.sums_line_lives:
             study.fault(
                 "pNewTransmission",
-                "In the World Bank's program, each end pays for a line over the summed lives of all its zone's links.",
-                "The life that gives that annuity is written.",
-                "Each line is paid over its own life.",
+                tr(
+                    "In the World Bank's program, each end pays for a line over the summed lives of all its "
+                    "zone's links."
+                ),
+                tr("The life that gives that annuity is written."),
+                tr("Each line is paid over its own life."),
                 subject,
             )
             life = life if study.corrected else self._life_paid_over(ends)
@@ -181,7 +190,9 @@ class _Lines:
         )
         for sender, receiver in both_ways([ends]):
             if (sender, receiver) not in self.links.ways:
-                self.out.note("sTopology", "These new lines are listed one way only, and closed the other way.", name)
+                self.out.note(
+                    "sTopology", tr("These new lines are listed one way only, and closed the other way."), name
+                )
                 closed = np.ones(len(study.years))
                 self.out.add_years(LINE_OUTAGES, "sTopology", closed, line=name, **{"from": study.zones[sender]})
 
@@ -211,7 +222,7 @@ class _Lines:
             if not (shares := study.unfilled_row(row, 0)).any():
                 continue
             if not (names := self.links.lines.get(frozenset(ends_of(row)), [])):
-                message = "No line joins these zones, so their outages are dropped."
+                message = tr("No line joins these zones, so their outages are dropped.")
                 self.out.warn("pTransferOutage", message, " to ".join(row.labels[:2]))
             where = {"from": study.zones[row.keys[0]], "season": study.seasons[row.keys[2]]}
             for name in names:

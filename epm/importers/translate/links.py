@@ -8,6 +8,7 @@ import numpy as np
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.study import Keys, Study
+from epm.language import tr
 
 Ends = tuple[str, str]  # the keys of the zone that sends and of the one that receives
 _LIMIT = YearRule(filled=True, zero_is_blank=True, zero_is_meant=True)
@@ -65,7 +66,7 @@ class Links:
     def _between_zones(self, rows: list[Record]) -> list[Record]:
         for row in rows:
             if row.keys[0] == row.keys[1]:
-                self.study.out.note(row.table.name, "Rows from a zone to itself are dropped.", row.labels[0])
+                self.study.out.note(row.table.name, tr("Rows from a zone to itself are dropped."), row.labels[0])
         return [row for row in rows if row.keys[0] != row.keys[1]]
 
     def has_line(self, ends: Ends) -> bool:
@@ -99,9 +100,11 @@ def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
     if differs and not study.corrected:
         study.report_assumed(
             "fills_line_limits_backwards",
-            "A limit that is 0 or blank in the first model years takes its first later value in them, so the line "
-            "is open from the start.",
-            "A line is closed in the model years before its first limit that is not 0.",
+            tr(
+                "A limit that is 0 or blank in the first model years takes its first later value in them, so the "
+                "line is open from the start."
+            ),
+            tr("A line is closed in the model years before its first limit that is not 0."),
             f"{row.table.name} {' to '.join(row.labels[:2])}",
         )
     return study.year_row(row, rule if study.dialect.fills_line_limits_backwards else forwards)

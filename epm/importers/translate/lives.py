@@ -4,6 +4,7 @@ from typing import Any
 
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, Unit
+from epm.language import tr
 from epm.schema.projects import NEW_CAPACITY
 
 _LIFE_IF_NONE = 30
@@ -13,7 +14,7 @@ def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
     """Return the cells for a unit's capacity, status, dates and capital cost."""
     whole = bool(unit["DescreteCap"])
     if whole and not unit["UnitSize"]:
-        message = "These plants ask for whole units but have no UnitSize, and may be built in any size."
+        message = tr("These plants ask for whole units but have no UnitSize, and may be built in any size.")
         study.out.warn("pGenDataInput", message, unit.name)
     cells = {
         "capacity": unit["Capacity"],
@@ -42,23 +43,23 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_retire = unit["Life"] != 99 and unit["StYr"] < first
     if not economic and retirement in study.years and retirement == unit["StYr"]:
-        study.out.note("RetrYr", "These plants retire in the year in which they start, and never run.", unit.name)
+        study.out.note("RetrYr", tr("These plants retire in the year in which they start, and never run."), unit.name)
     elif not economic and retirement:
         if retirement in study.years:
             study.fault(
                 "RetrYr",
-                "An existing plant still runs in its RetrYr.",
-                "The year after is written as its retirement year.",
-                "It is retired in that year.",
+                tr("An existing plant still runs in its RetrYr."),
+                tr("The year after is written as its retirement year."),
+                tr("It is retired in that year."),
                 unit.name,
             )
         retirement = retirement if study.corrected else _year(retirement + 1)
     elif not economic and may_retire and study.dialect.retires_without_retirement_year:
         study.fault(
             "RetrYr",
-            "An existing plant with no RetrYr may retire early, though economic retirement is off.",
-            "It is given an earliest closing year.",
-            "It does not retire.",
+            tr("An existing plant with no RetrYr may retire early, though economic retirement is off."),
+            tr("It is given an earliest closing year."),
+            tr("It does not retire."),
             unit.name,
         )
         economic = not study.corrected
@@ -74,10 +75,10 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
     if unit["Status"] != COMMITTED:
         cells["build_limit"] = unit["BuildLimitperYear"]
         if unit["Capacity"] and not unit["BuildLimitperYear"]:
-            message = "These candidates have no build limit, which means 0: they are never built."
+            message = tr("These candidates have no build limit, which means 0: they are never built.")
             study.out.note("BuildLimitperYear", message, unit.name)
         elif study.dialect.needs_total_build and not unit["MaxTotalBuild"]:
-            message = "These candidates have a MaxTotalBuild that is blank or 0: they are never built."
+            message = tr("These candidates have a MaxTotalBuild that is blank or 0: they are never built.")
             study.out.warn("MaxTotalBuild", message, unit.name)
             cells["build_limit"] = 0
     elif unit["StYr"] in study.years or study.corrected:
@@ -85,23 +86,23 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
     if unit["Status"] == COMMITTED and unit["StYr"] not in study.years:
         study.fault(
             "StYr",
-            "A committed plant whose StYr is not a model year is optional.",
-            "It is written as a candidate.",
-            "It is committed.",
+            tr("A committed plant whose StYr is not a model year is optional."),
+            tr("It is written as a candidate."),
+            tr("It is committed."),
             unit.name,
         )
     if not study.setting("fEnableCapacityExpansion"):
-        study.out.note("fEnableCapacityExpansion", "Expansion is off, so all new plants and storage are excluded.")
+        study.out.note("fEnableCapacityExpansion", tr("Expansion is off, so all new plants and storage are excluded."))
         cells["status"] = "excluded"
 
     if unit["Capacity"] and not unit["Capex"] and not unit["CapexMWh"] and cells["status"] == "candidate":
-        study.out.warn("Capex", "These candidates have no capex, and are free to build.", unit.name)
+        study.out.warn("Capex", tr("These candidates have no capex, and are free to build."), unit.name)
     if not unit["Life"] and (unit["Capex"] or unit["CapexMWh"]):
         study.fault(
             "Life",
-            "A new plant with no Life pays no annuity.",
-            "An annuity of 0 is written.",
-            f"Its life runs from StYr to RetrYr, or else {_LIFE_IF_NONE} years.",
+            tr("A new plant with no Life pays no annuity."),
+            tr("An annuity of 0 is written."),
+            tr("Its life runs from StYr to RetrYr, or else {life_if_none} years.", life_if_none=_LIFE_IF_NONE),
             unit.name,
             warn=True,
         )
@@ -112,9 +113,9 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
 
     study.fault(
         "RetrYr",
-        "In the World Bank's program, new plants never retire.",
-        "They are set to renew.",
-        "They retire at the end of their life, or in their RetrYr if that is sooner or if they are committed.",
+        tr("In the World Bank's program, new plants never retire."),
+        tr("They are set to renew."),
+        tr("They retire at the end of their life, or in their RetrYr if that is sooner or if they are committed."),
     )
     if not study.corrected:
         cells["renews"] = True

@@ -8,6 +8,7 @@ from epm.case.time import Array
 from epm.importers.source import Record, YearRule, is_year
 from epm.importers.translate.links import line_limit
 from epm.importers.translate.study import Keys, Study
+from epm.language import tr
 from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, TRADE_SHARES
 
 _LIMIT = YearRule(filled=True, zero_is_blank=True)
@@ -50,7 +51,7 @@ def _write_yearly_share(study: Study, by_year: dict[int, Record], country: str, 
     shares = study.by_year(_SHARES, name, points, YearRule())
     study.check_shares(_SHARES, shares, name)
     if not shares.any():
-        study.out.warn(_SHARES, "These countries have external links but a share of 0, and cannot use them.", name)
+        study.out.warn(_SHARES, tr("These countries have external links but a share of 0, and cannot use them."), name)
     study.out.add_years(TRADE_SHARES, _SHARES, shares, country=name, direction=direction, window="year")
 
 
@@ -61,5 +62,5 @@ def _prices(study: Study, rows: dict[Keys, Record], market: str, name: str) -> A
     series = ({year: layer[step] for year, layer in layers.items()} for step in range(len(study.steps)))
     prices = np.array([study.by_year("pTradePrice", name, points, _PRICE) for points in series]).T
     if np.isnan(prices).any():
-        study.out.note("pTradePrice", "These markets have steps with no price, in which they are closed.", name)
+        study.out.note("pTradePrice", tr("These markets have steps with no price, in which they are closed."), name)
     return prices

@@ -14,6 +14,7 @@ from epm.importers.translate.system import has_minimum_output
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Unit, read_units
 from epm.importers.translate.weather import Weather
 from epm.inputs.base.report import nearest
+from epm.language import tr
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, PLANTS, STORAGE
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -90,12 +91,12 @@ def fuel_of(study: Study, unit: Unit) -> str:
 def is_included(study: Study, unit: Unit) -> bool:
     """Whether a unit is imported. One that is left out is reported."""
     if not (status := unit["Status"]):
-        study.out.note("Status", "These plants have no status of 1, 2 or 3, and are left out.", unit.name)
+        study.out.note("Status", tr("These plants have no status of 1, 2 or 3, and are left out."), unit.name)
     elif status not in (EXISTING, COMMITTED, CANDIDATE):
-        message = "These plants are left out: their Status is not 1 (existing), 2 (committed) or 3 (candidate)."
+        message = tr("These plants are left out: their Status is not 1 (existing), 2 (committed) or 3 (candidate).")
         study.out.warn("Status", message, f"{unit.name} ({status:g})")
     elif unit.is_storage and not study.setting("fEnableStorage"):
-        study.out.note("fEnableStorage", "Storage is off, so these units are left out.", unit.name)
+        study.out.note("fEnableStorage", tr("Storage is off, so these units are left out."), unit.name)
     else:
         return True
     return False
@@ -110,7 +111,7 @@ class _Kinds:
     def has(self, unit: Unit, flag: str) -> bool:
         rows = [row for keys, row in self.rows.items() if keys[0] == unit.technology]
         if not rows:
-            message = "These technologies are not listed, so they are dispatchable and not renewable."
+            message = tr("These technologies are not listed, so they are dispatchable and not renewable.")
             self.study.out.warn("pTechFuel", message, unit.record.labels[2])
         return any(row.get(flag) for row in rows)
 
@@ -124,9 +125,9 @@ class _Kinds:
         if as_read and row and not as_meant:
             self.study.fault(
                 "pTechFuel",
-                "In the World Bank's program, a technology is renewable if any of its fuels is.",
-                "These fuels count as renewable.",
-                "Each fuel's own flag is used.",
+                tr("In the World Bank's program, a technology is renewable if any of its fuels is."),
+                tr("These fuels count as renewable."),
+                tr("Each fuel's own flag is used."),
                 row.name,
             )
             return not self.study.corrected

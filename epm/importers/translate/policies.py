@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.importers.source import YearRule
 from epm.importers.translate.study import Study
+from epm.language import tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, PLANNING_RESERVE, RENEWABLE_TARGETS, SPINNING_RESERVE
 
@@ -45,9 +46,9 @@ def write_policies(study: Study) -> None:
         if study.dialect.inflates_capital_limit:
             study.fault(
                 "sMaxCapitalInvestment",
-                "The World Bank's program makes the capital limit a million times larger than the billions meant.",
-                "That larger limit is written.",
-                "The limit is read in billions.",
+                tr("The World Bank's program makes the capital limit a million times larger than the billions meant."),
+                tr("That larger limit is written."),
+                tr("The limit is read in billions."),
                 warn=True,
             )
             limit = min(limit if study.corrected else billions * 1e15, 1e19)
@@ -67,9 +68,9 @@ def _write_line_reserve(study: Study) -> None:
     if share and not study.dialect.lines_hold_spinning_reserve:
         study.fault(
             "sIntercoReserveContributionPct",
-            "In the World Bank's program, lines give no spinning reserve, whatever this setting says.",
-            "The setting is not imported.",
-            "That share of their unused capacity counts.",
+            tr("In the World Bank's program, lines give no spinning reserve, whatever this setting says."),
+            tr("The setting is not imported."),
+            tr("That share of their unused capacity counts."),
             warn=bool(study.setting("fApplyCountrySpinReserveConstraint")),
         )
         share = share if study.corrected else 0
@@ -81,14 +82,19 @@ def _report_contingency(study: Study) -> None:
     if study.setting("fApplyIntercoContingency"):
         study.out.warn(
             "fApplyIntercoContingency",
-            "The setting is not modelled here. Spinning reserve need not cover a country's largest units and its "
-            "imports, so the plan may hold too little. Add them to the requirement on the sheet Spinning reserve.",
+            tr(
+                "The setting is not modelled here. Spinning reserve need not cover a country's largest units and "
+                "its imports, so the plan may hold too little. Add them to the requirement on the sheet Spinning "
+                "reserve."
+            ),
         )
     if label_key("fApplyIntercoContingency") in study.settings:
         study.out.warn(
             "fApplyIntercoContingency",
-            "The program that has this setting lets a unit give spinning reserve only while it is on. That "
-            "constraint is not imported, so reserve may be cheaper here.",
+            tr(
+                "The program that has this setting lets a unit give spinning reserve only while it is on. That "
+                "constraint is not imported, so reserve may be cheaper here."
+            ),
         )
 
 
@@ -104,9 +110,9 @@ def _write_planning_reserve(study: Study) -> None:
         if not np.array_equal(meant, margins, equal_nan=True):
             study.fault(
                 row.table.name,
-                "The World Bank's program reads only the second column.",
-                "That margin holds in every year.",
-                "Each year has its own margin.",
+                tr("The World Bank's program reads only the second column."),
+                tr("That margin holds in every year."),
+                tr("Each year has its own margin."),
                 row.labels[0],
             )
             margins = meant if study.corrected else margins

@@ -2,6 +2,7 @@
 
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import EXISTING, Unit
+from epm.language import tr
 from epm.schema.projects import RETROFITS
 
 
@@ -17,7 +18,7 @@ def write_retrofits(study: Study, units: list[Unit]) -> None:
         else:
             study.out.note(
                 "pRetrofit",
-                "These pairs are not one existing and one new plant of the study, so they are not linked.",
+                tr("These pairs are not one existing and one new plant of the study, so they are not linked."),
                 " and ".join(sorted(row.labels)),
                 "warning" if on else "note",
             )
@@ -26,7 +27,9 @@ def write_retrofits(study: Study, units: list[Unit]) -> None:
         if not on:
             study.out.warn(
                 "pRetrofit",
-                "Retrofits are switched off, so these may be built whether or not the old plant closes. To "
-                "link them, set Applies to yes on Retrofits.",
+                tr(
+                    "Retrofits are switched off, so these may be built whether or not the old plant closes. To "
+                    "link them, set Applies to yes on Retrofits."
+                ),
                 f"{plant} replaces {replaces}",
             )

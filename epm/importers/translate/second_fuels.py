@@ -5,6 +5,7 @@ from collections.abc import Collection
 from epm.importers.source import key_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
+from epm.language import tr
 from epm.schema.assets import OTHER_FUELS
 
 _ALMOST_ZERO = 1e-8  # MMBtu/MWh; the sheet takes no 0
@@ -25,8 +26,10 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         if key_of(label) in ("", "0", unit.fuel):
             continue
         if study.dialect.ignores_second_fuels:
-            found = "The World Bank's program ignores second fuels."
-            study.fault("fuel2", found, "These plants burn only their first.", "Second fuels are imported.", unit.name)
+            found = tr("The World Bank's program ignores second fuels.")
+            study.fault(
+                "fuel2", found, tr("These plants burn only their first."), tr("Second fuels are imported."), unit.name
+            )
             if not study.corrected:
                 continue
         given = _second_heat_rate(unit)
@@ -34,20 +37,20 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         if not given and as_program:
             study.fault(
                 "HeatRate2",
-                "A second fuel with no HeatRate2 is burnt at a rate of 0, and so costs nothing.",
-                "A heat rate of almost 0 is written.",
-                "The heat rate of the first fuel is used.",
+                tr("A second fuel with no HeatRate2 is burnt at a rate of 0, and so costs nothing."),
+                tr("A heat rate of almost 0 is written."),
+                tr("The heat rate of the first fuel is used."),
                 unit.name,
                 warn=True,
             )
             heat_rate = _ALMOST_ZERO
         free = key_of(label) not in hydrogen and (study.country_of[unit.zone], key_of(label)) not in priced
         if not heat_rate or (free and study.corrected):
-            message = "These second fuels have no price or no heat rate. They would be free, so they are left out."
+            message = tr("These second fuels have no price or no heat rate. They would be free, so they are left out.")
             study.out.warn("fuel2", message, f"{unit.name} ({label})")
             continue
         if not given and not as_program:
-            message = "These plants burn their second fuel at the heat rate of their first."
+            message = tr("These plants burn their second fuel at the heat rate of their first.")
             study.out.note("HeatRate2", message, unit.name)
         fuel = study.spelling("fuel", label)
         renewable = (unit.is_renewable and as_program) or None  # there the technology decides, whatever it burns
@@ -65,5 +68,5 @@ def _second_heat_rate(unit: Unit) -> float:
 
 def _report_same_fuel(study: Study, unit: Unit) -> None:
     if _second_heat_rate(unit) not in (0, unit["HeatRate"]):
-        message = "These plants have their first fuel as fuel2 too. They burn it at HeatRate, not at HeatRate2."
+        message = tr("These plants have their first fuel as fuel2 too. They burn it at HeatRate, not at HeatRate2.")
         study.out.warn("HeatRate2", message, unit.name)

@@ -7,6 +7,7 @@ from epm.importers.source import Record
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.importers.translate.weather import Weather
+from epm.language import tr
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
 _FIELD, _STORAGE = "thermal field", "storage"
@@ -31,10 +32,10 @@ class SolarFields:
         if (unit.key, _FIELD) in self._rows:
             return True
         if self.on and (unit.is_solar_thermal or (unit.key, _STORAGE) in self._rows):
-            message = "These CSP plants have no Thermal Field row, so they run like any other plant."
+            message = tr("These CSP plants have no Thermal Field row, so they run like any other plant.")
             self.study.out.warn("pCSPData", message, unit.name)
         elif unit.is_solar_thermal:
-            message = "CSP is off, so these plants have no solar field, and can run day and night."
+            message = tr("CSP is off, so these plants have no solar field, and can run day and night.")
             self.study.out.warn("fEnableCSP", message, unit.name)
         return False
 
@@ -43,20 +44,22 @@ class SolarFields:
         field, storage = self._rows[unit.key, _FIELD], self._rows.get((unit.key, _STORAGE))
         study.out.note("pCSPData", _READING, unit.name)
         if unit["HeatRate"]:
-            study.out.warn("HeatRate", "These CSP plants run on the sun, so their heat rates are left out.", unit.name)
+            study.out.warn(
+                "HeatRate", tr("These CSP plants run on the sun, so their heat rates are left out."), unit.name
+            )
         if field.get("VOM"):
-            study.out.warn("pCSPData", "A solar field's VOM is left out. Add it to the plant's own.", unit.name)
+            study.out.warn("pCSPData", tr("A solar field's VOM is left out. Add it to the plant's own."), unit.name)
         if 0 in (field.get("Efficiency"), field.get("Availability"), storage and storage.get("Efficiency")):
-            message = "An Efficiency or Availability of 0 is taken for a blank, which means 1."
+            message = tr("An Efficiency or Availability of 0 is taken for a blank, which means 1.")
             study.out.warn("pCSPData", message, unit.name)
         name, profiles[name] = weather.profile(unit)
         cells = _part("field", field, status, 1e6) | {"store_size": 0}
         if storage:
             study.fault(
                 "pCSPData",
-                "In the World Bank's program, heat storage starts each day empty.",
-                "Its Cycle is set to open.",
-                "It ends each day at the state of charge that it began with.",
+                tr("In the World Bank's program, heat storage starts each day empty."),
+                tr("Its Cycle is set to open."),
+                tr("It ends each day at the state of charge that it began with."),
             )
             cells |= _part("store", storage, status, 1e3) | {
                 "store_efficiency": storage.get("Efficiency") or None,

@@ -6,6 +6,7 @@ from epm.importers.source import key_of
 from epm.importers.translate.dispatch_mode import year_long_cycle
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, SOLAR_STORAGE, Unit
+from epm.language import tr
 
 
 def storage_cells(study: Study, unit: Unit, units: list[Unit], cells: dict[str, Any]) -> dict[str, Any]:
@@ -16,14 +17,14 @@ def storage_cells(study: Study, unit: Unit, units: list[Unit], cells: dict[str, 
         if duration and energy >= duration * power:
             energy = duration * power
         elif not duration and energy < power:
-            message = "These storage units hold less than one hour of their power. They are given one hour."
+            message = tr("These storage units hold less than one hour of their power. They are given one hour.")
             study.out.warn("CapacityMWh", message, unit.name)
             energy = power
     if not unit["Efficiency"]:
-        message = "These storage units have no efficiency, and keep almost nothing of what they draw."
+        message = tr("These storage units have no efficiency, and keep almost nothing of what they draw.")
         study.out.warn("Efficiency", message, unit.name)
     if unit["HeatRate"]:
-        study.out.warn("HeatRate", "Storage burns no fuel here, so these heat rates are not imported.", unit.name)
+        study.out.warn("HeatRate", tr("Storage burns no fuel here, so these heat rates are not imported."), unit.name)
     return {
         "energy": energy,
         "duration": duration,
@@ -44,9 +45,9 @@ def _fixed_om(study: Study, unit: Unit) -> dict[str, Any]:
     if study.dialect.storage_fixed_om_per_mw and unit["FixedOMMWh"]:
         study.fault(
             "FixedOMMWh",
-            "The World Bank's program charges the fixed O&M of storage energy for each MW of power.",
-            "It is added to the Fixed O&M of these storage units.",
-            "It is charged for each MWh.",
+            tr("The World Bank's program charges the fixed O&M of storage energy for each MW of power."),
+            tr("It is added to the Fixed O&M of these storage units."),
+            tr("It is charged for each MWh."),
             unit.name,
         )
         if not study.corrected:
@@ -59,10 +60,12 @@ def _energy_by_power(study: Study, unit: Unit, status: str) -> dict[str, Any]:
         return {}
     study.fault(
         "pStorageDataInput",
-        "The energy of new storage is limited by its figures for power: a candidate adds at most BuildLimitperYear "
-        "MWh a year, and a committed unit builds exactly Capacity MWh in its StYr.",
-        "Those limits are written.",
-        "Those figures limit only its power.",
+        tr(
+            "The energy of new storage is limited by its figures for power: a candidate adds at most "
+            "BuildLimitperYear MWh a year, and a committed unit builds exactly Capacity MWh in its StYr."
+        ),
+        tr("Those limits are written."),
+        tr("Those figures limit only its power."),
         unit.name,
         warn=True,
     )
@@ -88,9 +91,9 @@ def _linked_plant(study: Study, storage: Unit, units: list[Unit]) -> str | None:
     if not is_bound and study.dialect.layout != "workbook":
         study.fault(
             "Linked plant",
-            "Only storage of the technology STOPV is bound to its linked plant.",
-            "These storage units charge from the grid.",
-            "These storage units are bound too.",
+            tr("Only storage of the technology STOPV is bound to its linked plant."),
+            tr("These storage units charge from the grid."),
+            tr("These storage units are bound too."),
             storage.name,
             warn=True,
         )
@@ -99,7 +102,7 @@ def _linked_plant(study: Study, storage: Unit, units: list[Unit]) -> str | None:
     for unit in units:
         if (unit.key, unit.zone) == (key_of(label), storage.zone) and not unit.is_storage:
             return unit.name
-    message = "These storage units are linked to a plant that their zone lacks, and charge from the grid."
+    message = tr("These storage units are linked to a plant that their zone lacks, and charge from the grid.")
     study.out.warn("Linked plant", message, storage.name)
     return None
 
@@ -107,8 +110,8 @@ def _linked_plant(study: Study, storage: Unit, units: list[Unit]) -> str | None:
 def _daily_cycle(study: Study) -> dict[str, Any]:
     study.fault(
         "storage",
-        "In the World Bank's program, storage starts each day empty.",
-        "Its Cycle is set to open, and its First level to 0.",
-        "It ends each day at the state of charge that it began with.",
+        tr("In the World Bank's program, storage starts each day empty."),
+        tr("Its Cycle is set to open, and its First level to 0."),
+        tr("It ends each day at the state of charge that it began with."),
     )
     return {"cycle": "day"} if study.corrected else {"cycle": "open", "first_level": 0}

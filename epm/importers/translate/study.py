@@ -18,6 +18,7 @@ from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of, read_and_meant
 from epm.inputs.base.report import Report, listed, nearest
+from epm.language import tr
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]
@@ -100,8 +101,8 @@ class Study:
         self.season_of = np.array([list(self.seasons.values()).index(step[0]) for step in self.steps], dtype=int)
         for name, found in (("y", self.years), ("zcmap", self.zones), ("pHours", self.steps)):
             if not found:
-                remedy = "Every study needs it, with a header in its first row."
-                self.report.error((self.title(name), ""), "The table is empty.", remedy)
+                remedy = tr("Every study needs it, with a header in its first row.")
+                self.report.error((self.title(name), ""), tr("The table is empty."), remedy)
         self.report.refuse_if_errors()
 
     def _clear_records(self) -> None:
@@ -159,7 +160,7 @@ class Study:
         rows: dict[Keys, Record] = {}
         for record in self.records(name, keys, *known):
             if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
-                message = "These rows are given twice with different values. The last of each is used."
+                message = tr("These rows are given twice with different values. The last of each is used.")
                 self.out.warn(name, message, record.name)
             rows[record.keys] = record
         return rows
@@ -217,9 +218,11 @@ class Study:
     ) -> None:
         """Note the rows with unknown names, and warn of likely mistakes. Most belong to a larger region."""
         for label, (names, record) in dropped.items():
-            self.out.note(table, "Rows for names that the study does not have are dropped.", label or "(blank)")
+            self.out.note(table, tr("Rows for names that the study does not have are dropped."), label or "(blank)")
             if not kept and record.keys[0] not in names and names.keys() & record.keys[1:2] and table not in _PAIRS:
-                self.out.warn(table, "All its rows are dropped. Check that its first columns are in the right order.")
+                self.out.warn(
+                    table, tr("All its rows are dropped. Check that its first columns are in the right order.")
+                )
             elif len(names) < _MANY and (meant := _closest(label, tuple(names.values()))):
                 message = "Rows for these names are dropped, and may be misspelt:"
                 self.out.warn(table, message, f"'{label}' for '{meant}'")
@@ -236,15 +239,17 @@ class Study:
         if not agree and rule.filled and not is_filled and not self.corrected:
             lost = (np.nan_to_num(read) == 0) & (np.nan_to_num(meant) != 0)
             if years := listed(year for year in compress(self.years, lost) if year not in points):
-                message = f"The table is not filled between years, and gives no value for {years}."
+                message = tr("The table is not filled between years, and gives no value for {years}.", years=years)
                 self.out.warn(table, f"{message} {WITH_NO_VALUE.get(table, 'The value is 0 then.')}", subject)
         if not agree:
             self.fault(
                 table,
-                "The World Bank's program reads only the model years, drops a series with one value, and may "
-                "take a 0 for a blank or a blank for a 0.",
-                "The values that it would use are written.",
-                "Every year that is given is used, with linear interpolation between them.",
+                tr(
+                    "The World Bank's program reads only the model years, drops a series with one value, and may "
+                    "take a 0 for a blank or a blank for a 0."
+                ),
+                tr("The values that it would use are written."),
+                tr("Every year that is given is used, with linear interpolation between them."),
                 subject,
             )
         return (meant if self.corrected else read).copy()
@@ -262,7 +267,7 @@ class Study:
             if min(points) < year < max(points):
                 self.fault(
                     row.table.name,
-                    "The table is not filled between years, and has no column for some model years.",
+                    tr("The table is not filled between years, and has no column for some model years."),
                     "These years count as blank:",
                     "These years are interpolated:",
                     str(year),
@@ -281,7 +286,12 @@ class Study:
         records = list(table.records(1))
         self.records_kept += records
         if table.header and is_year(table.header[0]):
-            self.fault(name, "The first row holds data, but is taken for a header.", "It is skipped.", "It is read.")
+            self.fault(
+                name,
+                tr("The first row holds data, but is taken for a header."),
+                tr("It is skipped."),
+                tr("It is read."),
+            )
             records += [Record(table, *table.rows[0], 1, {})] if self.corrected else []
         values = {int(record.keys[0]): record.number_at(1) for record in records if is_year(record.keys[0])}
         given = {year: value for year, value in values.items() if value is not None}
@@ -301,7 +311,7 @@ class Study:
         table = record.table
         self._steps_checked.add(table.name)
         if lacking := [name for name in dict.fromkeys(step[2] for step in self.steps) if record.lacks(name)]:
-            effect = WITH_NO_VALUE.get(table.name, "Its values are blank then.")
+            effect = WITH_NO_VALUE.get(table.name, tr("Its values are blank then."))
             message = f"The table has no column for the steps {listed(lacking, most=12)} of pHours. {effect}"
             steps = set(map(key_of, self.step_names))
             if unknown := [name for name in table.header[record.key_count :] if name and key_of(name) not in steps]:
@@ -311,8 +321,21 @@ class Study:
     def check_margin(self, source: str, margin: float, subject: str = "") -> None:
         """Warn of a planning margin above 100 %, which was most likely typed as a percentage."""
         if margin > 1:
-            taken = f"A planning margin of {margin:g} is taken as {margin * 100:,.0f} %."
-            self.out.warn(source, f"{taken} For {margin:g} %, type {margin / 100:g}.", subject)
+            taken = tr(
+                "A planning margin of {margin:g} is taken as {other_margin:,.0f} %.",
+                margin=margin,
+                other_margin=margin * 100,
+            )
+            self.out.warn(
+                source,
+                tr(
+                    "{taken} For {margin:g} %, type {other_margin:g}.",
+                    taken=taken,
+                    margin=margin,
+                    other_margin=margin / 100,
+                ),
+                subject,
+            )
 
     def check_shares(self, source: str, shares: Iterable[float], subject: str = "") -> None:
         """Warn of shares of 2 or more, which are most likely percentages. One just above 1 only lifts a cap."""
@@ -354,14 +377,18 @@ class Study:
             if is_year(record.keys[0]):
                 years.add(int(record.keys[0]))
             elif record.keys[0]:
-                self.report.error((record.origin, ""), f"'{record.name}' is not a year.", "Type a year such as 2030.")
+                self.report.error(
+                    (record.origin, ""),
+                    tr("'{record}' is not a year.", record=record.name),
+                    tr("Type a year such as 2030."),
+                )
         return sorted(years)
 
     def _drop_empty_days(self) -> None:
         """Drop the days with no hours, such as 30 February, which would come between two real days."""
         for keys, record in list(self.days.items()):
             if not any(record.get(name) for name in self.step_names):
-                self.out.note("pHours", "These days have no hours, and are left out.", record.name)
+                self.out.note("pHours", tr("These days have no hours, and are left out."), record.name)
                 del self.days[keys]
 
     def _step_names(self) -> list[str]:
@@ -376,9 +403,9 @@ class Study:
         if operated != written:
             self.fault(
                 "pHours",
-                "The World Bank's program runs the steps t1 to t24 before any others.",
-                f"Each day starts at {operated[0]}.",
-                "Steps run in the order in which they are written.",
+                tr("The World Bank's program runs the steps t1 to t24 before any others."),
+                tr("Each day starts at {operated}.", operated=operated[0]),
+                tr("Steps run in the order in which they are written."),
                 warn=True,
             )
         return written if self.corrected else operated

@@ -9,6 +9,7 @@ from epm.importers.source import YearRule, is_year, key_of
 from epm.importers.translate.dispatch_mode import days_follow_on
 from epm.importers.translate.study import Study
 from epm.inputs.resolve.demand import shaped_demand
+from epm.language import tr
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, TIME, YEARS, ZONES
 
 _FORECAST = YearRule(filled=True, zero_is_blank=True)
@@ -31,7 +32,11 @@ def write_settings_and_time(study: Study) -> None:
     model_type = study.source.model_type
     variants = {"RMIP": "lp", "LP": "lp", "MIP": "mip" if study.in_dispatch_mode else "mip-build"}
     if not (variant := variants.get(model_type.upper())):
-        study.report.error(("config", ""), f"The modeltype '{model_type}' is not known.", "Type MIP or RMIP.")
+        study.report.error(
+            ("config", ""),
+            tr("The modeltype '{model_type}' is not known.", model_type=model_type),
+            tr("Type MIP or RMIP."),
+        )
     out.set("config", name=study.source.name, variant=variant)
     for key, name in _SETTINGS.items():
         out.set(f"pSettings {name}", **{key: study.setting(name)})
@@ -66,7 +71,7 @@ def _minimum_output_days(study: Study) -> dict[str, bool]:
         table = "pMinGenDays"
         marked = {day: bool(row.number_at(1)) for day, row in study.named_rows(table).items()}
     if marked and not any(marked.values()):
-        study.out.warn(table, "Minimum output is switched on, but no day is marked for it, so it never holds.")
+        study.out.warn(table, tr("Minimum output is switched on, but no day is marked for it, so it never holds."))
     return marked
 
 
@@ -96,9 +101,11 @@ def _report_no_demand(study: Study, zone: str) -> None:
 
     has_lines = is_in("pTransferLimit", slice(2)) or is_in("pNewTransmission", slice(2))
     if has_lines and study.setting("fEnableInternalExchange") and not is_in("pGenDataInput", slice(1, 2)):
-        study.out.note("demand", "These are transit zones, with lines but no plants and no demand.", study.zones[zone])
+        study.out.note(
+            "demand", tr("These are transit zones, with lines but no plants and no demand."), study.zones[zone]
+        )
     else:
-        study.out.warn("demand", "These zones have no demand.", study.zones[zone])
+        study.out.warn("demand", tr("These zones have no demand."), study.zones[zone])
 
 
 def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles: dict[str, Array]) -> dict[str, Array]:
@@ -114,19 +121,19 @@ def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles:
         if not any(values.any() for values in given.values()):
             continue
         if not shape.any():
-            study.out.warn("pDemandProfile", "These zones have a forecast but no profile, and so no demand.", name)
+            study.out.warn("pDemandProfile", tr("These zones have a forecast but no profile, and so no demand."), name)
             continue
         room = shape.max() - shape
         if not room @ study.hours and given["peak"].any():
-            message = "A flat profile cannot be reshaped to meet the energy, so the peak alone sets demand."
+            message = tr("A flat profile cannot be reshaped to meet the energy, so the peak alone sets demand.")
             study.out.note("pDemandProfile", message, name)
             del given["energy"]
         for kind in [kind for kind, values in given.items() if not values.any()]:
             study.fault(
                 "pDemandForecast",
-                f"A zone with no {kind} row is given a value of 0, which turns its profile upside down.",
-                "The 0 is written.",
-                "The profile is scaled to the figure that is given.",
+                tr("A zone with no {kind} row is given a value of 0, which turns its profile upside down.", kind=kind),
+                tr("The 0 is written."),
+                tr("The profile is scaled to the figure that is given."),
                 name,
                 warn=True,
             )
@@ -146,9 +153,9 @@ def _from_data(study: Study) -> dict[str, Array]:
         if absent := set(study.years) - years:
             study.fault(
                 "pDemandData",
-                "A model year with no rows has no demand.",
-                "The 0 is written.",
-                "Its demand is interpolated.",
+                tr("A model year with no rows has no demand."),
+                tr("The 0 is written."),
+                tr("Its demand is interpolated."),
                 f"{study.zones[zone]} {min(absent)}",
                 warn=True,
             )

@@ -9,6 +9,7 @@ from epm.importers.translate.lines import report_one_way
 from epm.importers.translate.links import Links, ends_of
 from epm.importers.translate.study import Study
 from epm.inputs.base.grids import BadValue
+from epm.language import tr
 from epm.schema.columns import label_key
 from epm.schema.trade import NET_IMPORT_LIMITS
 
@@ -28,7 +29,7 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
     bound = "exactly" if study.dialect.contracts_are_exact else _BOUNDS.get(mode)
     if bound is None:
         row = study.settings[label_key("fApplyContractedTrade")]
-        fault = BadValue(f"fApplyContractedTrade is {mode:g}.", "Type 0 for off, 1 for exactly or 2 for at least.")
+        fault = BadValue(f"fApplyContractedTrade is {mode:g}.", tr("Type 0 for off, 1 for exactly or 2 for at least."))
         row.table.refuse(row.number, 2, fault)
         return
     holds = np.array(study.years) >= study.setting("sContractedTradeFirstYear")
@@ -38,10 +39,10 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
     volumes = {keys: study.unfilled_row(row, 0) * holds for keys, row in rows.items()}
     for keys, row in rows.items():
         if keys not in flags and volumes[keys].any():
-            message = "These volumes have no flag in pContractedTradeFlag, and have no effect."
+            message = tr("These volumes have no flag in pContractedTradeFlag, and have no effect.")
             study.out.warn("pContractedTradeEnergy", message, row.name)
     if not (flags and holds.any()):
-        message = "The setting is on, but no contract is flagged or none holds in a model year."
+        message = tr("The setting is on, but no contract is flagged or none holds in a model year.")
         study.out.warn("fApplyContractedTrade", message)
     for keys, flag in flags.items():
         energy, ends = volumes.get(keys, np.zeros(len(study.years))), ends_of(flag)
@@ -62,7 +63,7 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
                 net=False,
             )
         elif energy.any():
-            message = "No line goes this way, so these contracts are dropped."
+            message = tr("No line goes this way, so these contracts are dropped.")
             study.out.warn("pContractedTradeEnergy", message, flag.name)
 
 
@@ -73,20 +74,22 @@ def _write_past_trade(study: Study, links: Links) -> None:
     volumes = {keys: row.number_at(2) or 0.0 for keys, row in rows.items()}
     for keys, row in rows.items():
         if keys not in flags and volumes[keys]:
-            message = "These volumes have no flag in pHistoricalTradeFlag, and cap nothing."
+            message = tr("These volumes have no flag in pHistoricalTradeFlag, and cap nothing.")
             study.out.warn("pMaxAnnualTransfer", message, " to ".join(row.labels))
     if not (flags and holds.any()):
         study.out.warn(
             "fApplyHistoricalTradeLimit",
-            "The setting is on, but no direction is flagged or sHistoricalTradeLastYear is before the first model "
-            "year.",
+            tr(
+                "The setting is on, but no direction is flagged or sHistoricalTradeLastYear is before the first "
+                "model year."
+            ),
         )
     for keys, flag in flags.items():
         if links.has_line(ends_of(flag)):
             caps, cells = np.where(holds, volumes.get(keys, 0.0), math.nan), links.cells(ends_of(flag))
             study.out.add_years(TRADE_CONTRACTS, rows.get(keys, flag).origin, caps, **cells, bound="at most", net=False)
         else:
-            message = "No line goes this way, so these caps are not needed."
+            message = tr("No line goes this way, so these caps are not needed.")
             study.out.note("pHistoricalTradeFlag", message, " to ".join(flag.labels))
 
 

@@ -7,6 +7,7 @@ from statistics import fmean
 from epm.case.time import Array
 from epm.importers.source import Record
 from epm.importers.translate.study import Keys, Study
+from epm.language import tr
 
 EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
 SOLAR_STORAGE = "stopv"
@@ -75,7 +76,7 @@ def read_units(study: Study) -> list[Unit]:
     storage_names = {keys[0] for keys in storage_units}
     for keys, record in generators.items():
         if keys[0] in storage_names and study.dialect.layout == "base":
-            message = "These units are in the storage table too, whose row is used."
+            message = tr("These units are in the storage table too, whose row is used.")
             study.out.note("pGenDataInput", message, record.labels[0])
     records = [record for keys, record in generators.items() if keys[0] not in storage_names] + list(
         storage_units.values()
@@ -88,7 +89,9 @@ def read_units(study: Study) -> list[Unit]:
         unit.attributes = {name: value for name in own if (value := unit.record.get(columns[name])) is not None}
         unit.is_generator_row = unit.key in generator_names or study.dialect.layout == "workbook"
         if unit.is_storage and unit.technology not in STORAGE_TECHNOLOGIES:
-            message = "These units are in the storage table, so they are read as storage, whatever their technology."
+            message = tr(
+                "These units are in the storage table, so they are read as storage, whatever their technology."
+            )
             study.out.warn("pStorageDataInput", message, unit.name)
     if study.dialect.fills_hydro and study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
@@ -111,15 +114,17 @@ def _apply_status_rule(study: Study, unit: Unit) -> None:
     if rule in ("existing", "free") and status not in (EXISTING, CANDIDATE):
         study.fault(
             "Status",
-            "Every plant that is not a candidate counts as existing, even with a Status of 2, 0 or none.",
-            "These plants are read as existing.",
-            "Status 2 is read as committed, and a plant with no Status is left out.",
+            tr("Every plant that is not a candidate counts as existing, even with a Status of 2, 0 or none."),
+            tr("These plants are read as existing."),
+            tr("Status 2 is read as committed, and a plant with no Status is left out."),
             unit.name,
             warn=status != COMMITTED,
         )
         unit.attributes["Status"] = status if study.corrected else EXISTING
     elif rule == "optional" and status == COMMITTED:
-        message = "In this version a committed plant is optional and keeps to its build limit, so these are candidates."
+        message = tr(
+            "In this version a committed plant is optional and keeps to its build limit, so these are candidates."
+        )
         study.out.note("Status", message, unit.name)
         unit.attributes["Status"] = CANDIDATE
 
@@ -132,7 +137,7 @@ def _named(study: Study, records: list[Record]) -> list[Unit]:
     for record in records:
         name = record.labels[0]
         if counts[record.keys[0]] > 1:
-            message = "Plants that share a name are kept apart, each named with its zone."
+            message = tr("Plants that share a name are kept apart, each named with its zone.")
             study.out.warn(record.table.name, message, name)
             labels = record.labels[1:2] if zones[record.keys[:2]] == 1 else record.labels[1:4]
             name += f" ({' '.join(labels)})"
@@ -150,5 +155,5 @@ def _fill_hydro_capex(study: Study, units: list[Unit]) -> None:
         for unit in group:
             if known and "Capex" not in unit.attributes:
                 unit.attributes["Capex"] = fmean(known)
-                message = "These plants take the mean capex of the new plants of their zone and technology."
+                message = tr("These plants take the mean capex of the new plants of their zone and technology.")
                 study.out.note("EPM_FILL_HYDRO_CAPEX", message, unit.name)

@@ -9,6 +9,7 @@ from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.study import Keys, Study, near_peak
 from epm.importers.translate.units import RESERVOIR, RIVER, Defaults, Unit
+from epm.language import tr
 
 _EVOLUTION = YearRule(filled=True, keeps_single=True)
 _ALMOST_ZERO = 1e-6
@@ -42,9 +43,9 @@ class Weather:
         for name in dict.fromkeys(row.labels[0] for row in rows.values() if row.keys[0] in self._only_storage):
             study.fault(
                 table,
-                "The World Bank's program ignores this table for storage that is not in the generator table too.",
-                "These storage units take the default of their zone or technology.",
-                "Their own rows are used.",
+                tr("The World Bank's program ignores this table for storage that is not in the generator table too."),
+                tr("These storage units take the default of their zone or technology."),
+                tr("Their own rows are used."),
                 name,
             )
         return {own: row for own, row in rows.items() if study.corrected or own[0] not in self._only_storage}
@@ -65,7 +66,7 @@ class Weather:
                     near = (entry for entry in known if entry[0].zone == unit.zone or not same_zone)
                     if peers := [values for peer, values in near if peer.technology == kind]:
                         self._seasonal[unit.key] = np.ma.masked_invalid(peers).mean(axis=0).filled(math.nan)
-                        message = "These plants take the mean availability of other hydro plants."
+                        message = tr("These plants take the mean availability of other hydro plants.")
                         self.study.out.note("EPM_FILL_HYDRO_AVAILABILITY", message, unit.name)
                         break
 
@@ -74,7 +75,7 @@ class Weather:
             if unit.technology == RIVER and unit.key not in self._profiles and unit.key in self._seasonal:
                 self._profiles[unit.key] = self._seasonal[unit.key][self.study.season_of]
                 self._seasonal[unit.key] = np.ones(len(self.study.seasons))
-                message = "These plants have their seasonal availability as a profile, and an availability of 1."
+                message = tr("These plants have their seasonal availability as a profile, and an availability of 1.")
                 self.study.out.note("EPM_FILL_ROR_FROM_AVAILABILITY", message, unit.name)
 
     def availability(self, unit: Unit) -> Array:
@@ -86,7 +87,7 @@ class Weather:
             fallback = [row.number_at(2) if is_generic else row.get(season) for season in study.seasons]
             values = np.where(np.isnan(values), np.array(fallback, dtype=float), values)
         if np.isnan(values).any():
-            message = "These plants have no availability in some or all seasons, and cannot run then."
+            message = tr("These plants have no availability in some or all seasons, and cannot run then.")
             study.out.warn("pAvailability", message, unit.name)
         row = self._evolution.get((unit.key,))
         change = study.year_row(row, _EVOLUTION) if row else np.zeros(len(study.years))
@@ -99,15 +100,15 @@ class Weather:
         zonal = study.by_step(self._zone_profiles, (unit.zone, unit.keys[at]))
         if unit.key not in self._profiles:
             if not zonal.any():
-                study.out.warn("pVREProfile", "These plants have no profile, and so no output.", unit.name)
+                study.out.warn("pVREProfile", tr("These plants have no profile, and so no output."), unit.name)
             return f"{study.spelling(kind, unit.record.labels[at])}: {study.zones[unit.zone]}", zonal
         own = self._profiles[unit.key]
         if zonal[own == 0].any():
             study.fault(
                 "pVREgenProfile",
-                "The World Bank's program takes a 0 in a plant's profile for a blank.",
-                "The value of the zone's profile is written there.",
-                "The 0 stays.",
+                tr("The World Bank's program takes a 0 in a plant's profile for a blank."),
+                tr("The value of the zone's profile is written there."),
+                tr("The 0 stays."),
                 unit.name,
             )
         return f"Plant: {unit.name}", np.where(np.isnan(own) | ((own == 0) & (not study.corrected)), zonal, own)
@@ -123,11 +124,15 @@ class Weather:
             caps = caps.clip(min=_ALMOST_ZERO)  # what it cannot deliver is still curtailed, and paid for
         message = "Availability only caps the season's energy of a plant with a profile. "
         if not binds.any():
-            study.out.note("pAvailability", f"{message}These plants stay below it, so 1 is written.", unit.name)
+            study.out.note(
+                "pAvailability", tr("{message}These plants stay below it, so 1 is written.", message=message), unit.name
+            )
         else:
-            study.out.note("pAvailability", f"{message}Their profiles are divided by it.", unit.name)
+            study.out.note(
+                "pAvailability", tr("{message}Their profiles are divided by it.", message=message), unit.name
+            )
         if binds.any() and unit["ResLimShare"] and not is_steady:
-            message += (
+            message += tr(
                 "In the seasons in which it binds, these plants may hold more reserve than ResLimShare x profile."
             )
             study.out.warn("pAvailability", message, unit.name)
@@ -150,10 +155,12 @@ class Weather:
         threshold = study.setting("sPeakLoadProximityThreshold")
         study.fault(
             "sPeakLoadProximityThreshold",
-            "In the World Bank's program, the capacity credit of solar and wind is the profile's sum near the peak "
-            "times its mean, and 0 if this setting is blank.",
-            "That credit is written.",
-            "The credit is the mean available output in the peak window.",
+            tr(
+                "In the World Bank's program, the capacity credit of solar and wind is the profile's sum near the "
+                "peak times its mean, and 0 if this setting is blank."
+            ),
+            tr("That credit is written."),
+            tr("The credit is the mean available output in the peak window."),
         )
         if study.corrected:
             return None

@@ -6,6 +6,7 @@ from epm.case.time import Array
 from epm.importers.translate.links import Links, both_ways, corridors
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
+from epm.language import tr
 from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
 
 _MARGINS, _SEASONS = "pPlanningReserveMarginZone", "pReserveSeasonFlag"
@@ -17,7 +18,10 @@ def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
         return
     margins, flagged = study.flagged(_MARGINS, study.zones), study.flagged(_SEASONS, study.seasons)
     if not margins:
-        study.out.warn("fApplyZonalPlanningReserve", f"The setting is on, but no zone has a margin in {_MARGINS}.")
+        study.out.warn(
+            "fApplyZonalPlanningReserve",
+            tr("The setting is on, but no zone has a margin in {margins}.", margins=_MARGINS),
+        )
         return
     for zone, row in margins.items():
         margin = row.number_at(1) or 0
@@ -25,13 +29,13 @@ def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
         study.out.add_years(ZONAL_RESERVE, row.origin, margin, zone=study.zones[zone])
     seasons = [at for at, season in enumerate(study.seasons) if season in flagged]
     if not seasons:
-        study.out.warn(_SEASONS, "No season is flagged, so no plant has any credit and every margin is missed.")
+        study.out.warn(_SEASONS, tr("No season is flagged, so no plant has any credit and every margin is missed."))
     elif len(seasons) > 1:
         study.fault(
             _SEASONS,
-            "With several seasons flagged, their availabilities and line limits are added up.",
-            "The sums are written.",
-            "The lowest of them counts.",
+            tr("With several seasons flagged, their availabilities and line limits are added up."),
+            tr("The sums are written."),
+            tr("The lowest of them counts."),
             warn=True,
         )
     for unit in units:
@@ -60,9 +64,9 @@ def _write_transfers(study: Study, links: Links, with_margin: set[str], seasons:
         for sender in (sender for sender, _ in ways if sender not in with_margin):
             study.fault(
                 _MARGINS,
-                "A zone with no margin may lend firm capacity that it does not have.",
-                "Only its lines limit it.",
-                "It lends at most what its plants are credited with.",
+                tr("A zone with no margin may lend firm capacity that it does not have."),
+                tr("Only its lines limit it."),
+                tr("It lends at most what its plants are credited with."),
                 study.zones[sender],
             )
         study.out.add_years(

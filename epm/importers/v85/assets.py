@@ -6,6 +6,7 @@ from epm.importers.source import key_of, tidy
 from epm.importers.translate.units import STORAGE_TECHNOLOGIES
 from epm.importers.v85.book import Book
 from epm.importers.v85.page import Block, Page
+from epm.language import tr
 
 _KEYS = ("Plants", "Zone", "Type", "fuel1")
 _NEEDED = ("Status", "Capacity", "StYr", "RetrYr", "HeatRate", "Capex", "Life", "FOMperMW", "VOM", "BuildLimitperYear")
@@ -39,7 +40,9 @@ def plants(book: Book, page: Page) -> Block:
     unused = {name.key for name, _, included in book.names.fuels if included.key == "no"}
     for row in block.rows:
         if row[3].key in unused:
-            message = "The fuel of these plants is marked as not included in the analysis. They are imported even so."
+            message = tr(
+                "The fuel of these plants is marked as not included in the analysis. They are imported even so."
+            )
             book.notes.append(Note(page.name, message, row[0].text))
     return Block(block.header, [row for row in block.rows if row[0].key not in stored])
 
@@ -52,13 +55,15 @@ def storage_units(book: Book, page: Page) -> Block:
     units: dict[str, Row] = {}
     for row in (row for row in power.rows if row[2].key in STORAGE_TECHNOLOGIES):
         if units.setdefault(row[0].key, row) is not row:
-            raise row[0].refusal(f"Row {units[row[0].key][0].row + 1} has storage of this name too.", "Rename one.")
+            raise row[0].refusal(
+                tr("Row {row} has storage of this name too.", row=units[row[0].key][0].row + 1), tr("Rename one.")
+            )
     for row in energy.rows:
         if row[0].key not in units:
-            message = "These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out."
+            message = tr("These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out.")
             book.notes.append(Note(page.name, message, row[0].text))
         else:
-            book.notes.append(Note(page.name, "Capex is read per kWh.", "", "note"))
+            book.notes.append(Note(page.name, tr("Capex is read per kWh."), "", "note"))
     renamed = {key_of(old): new for old, new in _STORAGE_COLUMNS.items()}
     header = power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]]
     return Block(header, [units[row[0].key] + row[1:] for row in energy.rows if row[0].key in units])
@@ -92,7 +97,7 @@ def zone_profiles(book: Book, page: Page) -> Block:
     used = {(row[1].key, row[3].key) for row in _generators(book).rows if row[2].key in varying}
     for zone, fuel, *_ in block.rows:
         if (zone.key, fuel.key) not in used:
-            message = "No plant whose technology has hourly variation uses these profiles."
+            message = tr("No plant whose technology has hourly variation uses these profiles.")
             book.notes.append(Note(page.name, message, f"{zone.text} {fuel.text}", "note"))
     return block
 

@@ -8,6 +8,7 @@ from epm.importers.v85.names import YEARS, Names, texts
 from epm.importers.v85.page import Block, Page
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import listed
+from epm.language import tr
 
 _NEEDED = ("Settings1", "LoadDefinition", "Duration", "ZoneData", "FuelTechnologies", "GenData")
 
@@ -18,7 +19,11 @@ class Book:
     def __init__(self, name: str, grids: list[Grid]) -> None:
         self.pages = {key_of(grid.name): Page(grid) for grid in grids}
         if absent := [sheet for sheet in _NEEDED if key_of(sheet) not in self.pages]:
-            raise refusal(name, f"This version 8.5 workbook lacks {listed(absent)}.", "Restore it from another copy.")
+            raise refusal(
+                name,
+                tr("This version 8.5 workbook lacks {absent}.", absent=listed(absent)),
+                tr("Restore it from another copy."),
+            )
         self.names = Names(self.page)
         self.notes: list[Note] = []
         self.never_read: set[tuple[str, int, int]] = set()  # cells in which an error does no harm
@@ -52,5 +57,5 @@ class Book:
             if mark.is_yes
         ]
         if len(pairs) < marks:
-            self.notes.append(Note(page.name, "Some marks are under no known name, and are left out."))
+            self.notes.append(Note(page.name, tr("Some marks are under no known name, and are left out.")))
         return Block(["from", "to"], pairs)

@@ -11,6 +11,7 @@ from epm.importers.cells import Cell, Row
 from epm.importers.source import is_year, key_of, tidy
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import listed
+from epm.language import tr
 
 
 def is_figure(cell: Any) -> bool:
@@ -55,21 +56,29 @@ class Page:
         wanted = set(map(key_of, names))
         counts = [len(wanted.intersection(keys.values())) for keys in self.keys[first:]]
         if not any(counts):
-            raise refusal(self.name, f"No row holds the headers {listed(names)}.", "Restore the sheet's header row.")
+            raise refusal(
+                self.name,
+                tr("No row holds the headers {names}.", names=listed(names)),
+                tr("Restore the sheet's header row."),
+            )
         return first + counts.index(max(counts))
 
     def row_titled(self, title: str) -> int:
         for row, keys in enumerate(self.keys):
             if any(key.startswith(key_of(title)) for key in keys.values()):
                 return row
-        raise refusal(self.name, f"No cell is headed '{title}'.", "Restore that heading.")
+        raise refusal(self.name, tr("No cell is headed '{title}'.", title=title), tr("Restore that heading."))
 
     def column(self, row: int, label: str, after: int = -1) -> int:
         """Find the first column whose header is the label or, if there is none, begins with the label."""
         keys, wanted = {at: key for at, key in self.keys[row].items() if at > after}, key_of(label)
         found = [at for at, key in keys.items() if key.startswith(wanted)]
         if not found:
-            raise refusal(self.name, f"Row {row + 1} has no column '{label}'.", "Restore that header.")
+            raise refusal(
+                self.name,
+                tr("Row {row} has no column '{label}'.", row=row + 1, label=label),
+                tr("Restore that header."),
+            )
         return next((at for at in found if keys[at] == wanted), found[0])
 
     def under(self, row: int, columns: list[int], end: int | None = None) -> list[Row]:
@@ -131,8 +140,8 @@ class Page:
             for at in range(after + 1, start)
         }
         if len(scores) < keys:
-            message = f"The values need {keys} columns of names to their left."
-            raise refusal(self.name, message, "Restore those columns.")
+            message = tr("The values need {keys} columns of names to their left.", keys=keys)
+            raise refusal(self.name, message, tr("Restore those columns."))
         columns = sorted(sorted(scores, key=lambda at: scores[at], reverse=True)[:keys])
         header = [""] * keys + [tidy(self.rows[row][at]) for at in values]
         return Block(header, self.under(row, columns + values))

@@ -8,6 +8,7 @@ from epm.importers.v85.names import YEARS, texts
 from epm.importers.v85.page import Block, Page
 from epm.importers.v85.settings import setting
 from epm.inputs.base.grids import Unreadable
+from epm.language import tr
 
 _CANDIDATE = 3
 
@@ -93,11 +94,11 @@ def fuel_prices(book: Book, page: Page) -> Block:
     if active.is_filled and all(any("scenario" in keys.values() for keys in sheet.keys) for sheet in (edited, kinds)):
         scenarios = kinds.labelled("Scenario", "Index", end=kinds.header_row(["Abbreviation"])).rows
         name = next((name for name, code in scenarios if code.key == active.key), active)
-        book.notes.append(Note(page.name, "Prices and limits are those of the active scenario.", name.text, "note"))
+        book.notes.append(Note(page.name, tr("Prices and limits are those of the active scenario."), name.text, "note"))
         rows = edited.labelled("Scenario", "Zone", "Fuel").rows
         wanted = {(country.key, fuel.key) for scenario, country, fuel in rows if scenario.key == name.key}
         if wanted != {(row[0].key, row[1].key) for row in block.rows}:
-            message = "Its rows are not those of the active scenario on Fuel Prices. Recalculate the workbook."
+            message = tr("Its rows are not those of the active scenario on Fuel Prices. Recalculate the workbook.")
             book.notes.append(Note(page.name, message))
     return block
 

@@ -16,6 +16,7 @@ from epm.importers.v85.settings import setting
 from epm.importers.v85.tables import TABLES
 from epm.inputs.base.grids import Grid, Unreadable, address
 from epm.inputs.base.report import Report
+from epm.language import tr
 
 # Sheets that the workbook's formulas keep in step with one that is read.
 _EDITED = {
@@ -67,7 +68,7 @@ class Workbook:
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         """Add a note or a warning for each sheet, which says whether it was read."""
-        out.note("Dialect", f"The study is read as {self.dialect.title}.")
+        out.note("Dialect", tr("The study is read as {dialect}.", dialect=self.dialect.title))
         for note in self._book.notes:
             out.note(*note)
         known = {key_of(sheet) for sheet, _ in TABLES.values()}
@@ -79,7 +80,7 @@ class Workbook:
                 out.unused(part)
         for key, page in self._book.pages.items():
             if key in used:
-                out.note("Sheets", "These sheets are read.", page.name)
+                out.note("Sheets", tr("These sheets are read."), page.name)
                 unread = [header for header in page.unread_headers() if key_of(header) not in DERIVED]
                 if unread and key != "settings1":  # beside its settings are checks, and switches for reports
                     out.unused(f"columns {', '.join(unread)} (in {page.name})")
@@ -88,20 +89,22 @@ class Workbook:
                     out.warn(page.name, message, address(row, column))
                 _report_errors(out, page, self._book.never_read)
             elif key in known:
-                out.note("Sheets", "These sheets are switched off by the settings, and are not imported.", page.name)
+                out.note(
+                    "Sheets", tr("These sheets are switched off by the settings, and are not imported."), page.name
+                )
                 if _has_figures(page.rows):
                     out.unused(f"sheet {page.name}")
             elif key in _COPIES:
-                message = (
-                    f"This sheet has the same data as {_COPIES[key]}, which is read. An edit counts once it shows "
-                    "there."
+                message = tr(
+                    "This sheet has the same data as {copies}, which is read. An edit counts once it shows there.",
+                    copies=_COPIES[key],
                 )
                 out.note("Sheets", message, page.name)
                 if key in _EDITED and self._book.page(_COPIES[key]).values_only:
                     message = "No formulas copy these to the sheets that are read, so edit the second of each pair:"
                     out.warn("Formulas", message, f"{page.name} and {_COPIES[key]}")
             elif key == "home" or not (_has_figures(page.rows) if key in _VARIATIONS else any(page.keys)):
-                out.note("Sheets", "These sheets are not modelled, and hold no data for the plan.", page.name)
+                out.note("Sheets", tr("These sheets are not modelled, and hold no data for the plan."), page.name)
             else:
                 message = "These sheets hold data that is not modelled here. The plan is made without it:"
                 out.warn("Sheets", message, page.name)

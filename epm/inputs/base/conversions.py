@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from epm.inputs.base.grids import BadValue
+from epm.language import tr
 from epm.schema.settings import FUEL_PER_MWH
 
 HEAT_RATE = "{fuel}/MWh"
@@ -110,8 +111,8 @@ class Conversion:
             return float(f"{number * self.factor:.15g}")  # 1.1 $/kW is 1100 $/MW, to the last bit
         share = number / 100 if number > 1 and not is_percent else number  # no plant has an efficiency under 1 %
         if not 0 < share <= 1:
-            remedy = "Type one above 0 and up to 100%. For a plant that burns nothing, leave the cell blank."
-            raise BadValue(f"The efficiency is {100 * share:g} %.", remedy)
+            remedy = tr("Type one above 0 and up to 100%. For a plant that burns nothing, leave the cell blank.")
+            raise BadValue(tr("The efficiency is {share:g} %.", share=100 * share), remedy)
         return self.factor / share
 
 
@@ -150,7 +151,7 @@ def find_conversion(written: str, unit: str, fuel: str, money: Money) -> Convers
 
 def _hint(written: str, unit: str) -> str:
     if "{fuel}" in unit and _AMOUNT_OF_FUEL.search(written.partition("/")[2] if "/{fuel}" in unit else written):
-        return "A mass or a volume of fuel cannot be converted without the fuel's heat content."
+        return tr("A mass or a volume of fuel cannot be converted without the fuel's heat content.")
     return ""
 
 
@@ -159,10 +160,12 @@ def _ratio(given: _Term, wanted: _Term, *, is_above: bool, is_fuel_in_wh: bool, 
     kinds = given.kind, wanted.kind
     if kinds == ("electricity", "heat"):
         if not is_fuel_in_wh:
-            raise NotConverted("It could be energy of the fuel or of the output. For the fuel, write such as MWh_th.")
+            raise NotConverted(
+                tr("It could be energy of the fuel or of the output. For the fuel, write such as MWh_th.")
+            )
     elif kinds == ("heat", "electricity"):
         if not is_above:  # a cost per GJ is most often one per GJ of fuel
-            raise NotConverted("This column goes by the output, and not by the fuel.")
+            raise NotConverted(tr("This column goes by the output, and not by the fuel."))
     elif given.kind != wanted.kind and not (is_above and {*kinds} == {"clock", "calendar"}):
         raise NotConverted(hint)
     size = 1.0 if given.unit == wanted.unit else float(_registry().Quantity(1.0, given.unit).m_as(wanted.unit))
@@ -205,13 +208,15 @@ def _above(text: str, money: Money, is_per_wh: bool) -> _Term:
             return _Term(kind, "")
         if found := re.fullmatch(rf"({_SCALE}) ?(?:of )?(?:{names})|(?:{names}),? ?({_SCALE})", text, re.IGNORECASE):
             if found[1] == "m" and is_per_wh:
-                raise NotConverted("The m could be mills or millions. Write the word in full.")
+                raise NotConverted(tr("The m could be mills or millions. Write the word in full."))
             if kind == "money" and _SCALED_CURRENCY.search(money.name):
-                raise NotConverted(f"The Currency of the case, {money.name}, has a scale of its own.")
+                raise NotConverted(tr("The Currency of the case, {money}, has a scale of its own.", money=money.name))
             return _Term(kind, "", _SCALES[(found[1] or found[2]).lower()])
     scale, _, word = text.rpartition(" ")
     if word.lower() not in (*_TERMS, *_AMBIGUOUS) and _ANY_MONEY.search(text):
-        raise OtherCurrency(f"The currency of the case is {money.name}, and epm does not convert currencies.")
+        raise OtherCurrency(
+            tr("The currency of the case is {money}, and epm does not convert currencies.", money=money.name)
+        )
     if scale and (scale.lower() not in _SCALES or len(scale) < 3):  # m t could be anything
         raise NotConverted
     term = _term(word)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epm.case.problems import InputError, refusal
+from epm.language import tr
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
 
@@ -91,7 +92,7 @@ class Grid:
 
 
 def error_cell(error: object) -> Unreadable:
-    return Unreadable(f"The cell holds the error {error}.", "Fix its formula, or type a value.")
+    return Unreadable(tr("The cell holds the error {error}.", error=error), tr("Fix its formula, or type a value."))
 
 
 def spelt_error(cell: Any) -> Unreadable | None:
@@ -102,8 +103,10 @@ def spelt_error(cell: Any) -> Unreadable | None:
 
 def unopened(path: Path, error: OSError) -> InputError:
     """Make the error for a file that the operating system cannot open."""
-    remedy = "If another program has it open, close it there; or copy it." if path.exists() else "Check the path."
-    return refusal(path, f"The file cannot be opened: {error.strerror}.", remedy)
+    remedy = (
+        tr("If another program has it open, close it there; or copy it.") if path.exists() else tr("Check the path.")
+    )
+    return refusal(path, tr("The file cannot be opened: {strerror}.", strerror=error.strerror), remedy)
 
 
 def trimmed(row: list[Any]) -> list[Any]:
@@ -160,7 +163,7 @@ def as_grid(name: str, table: Any) -> Grid:
         table = table.reset_index(drop=table.index.names == [None]).astype(object)
         return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
     if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
-        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
+        raise refusal(name, tr("This is not a table."), tr("Give a DataFrame, or a list with one dict for each row."))
     return grid_of(name, table)
 
 

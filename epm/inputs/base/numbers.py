@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from epm.inputs.base.grids import OWN_COLUMNS, BadValue, Grid, shows_percent, to_label
+from epm.language import tr
 
 UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
 LARGEST = 1e19  # HiGHS takes 1e20 for infinity
@@ -24,9 +25,11 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
     elif isinstance(cell, (float, int, Real)) and not isinstance(cell, bool):  # Real alone is slow to test
         value = math.inf if abs(cell) > LARGEST else float(cell)  # type: ignore[operator]
     else:
-        raise BadValue(f"'{cell}' is not a number.", "Type a number, and give the cell a number format.")
+        raise BadValue(
+            tr("'{cell}' is not a number.", cell=cell), tr("Type a number, and give the cell a number format.")
+        )
     if not math.isfinite(value) or abs(value) > LARGEST:
-        raise BadValue(f"'{cell}' is too large.", "Leave a limit blank to lift it.")
+        raise BadValue(tr("'{cell}' is too large.", cell=cell), tr("Leave a limit blank to lift it."))
     return value
 
 
@@ -59,14 +62,14 @@ def _from_text(cell: str, decimal: str | None) -> float:
     text = _ungrouped(cell)
     readings = _readings(text.removesuffix("%")) if len(text) < _LONGEST else {}
     if not readings:
-        raise BadValue(f"'{cell.strip()}' is not a number.", "Type a plain number, without its unit.")
+        raise BadValue(tr("'{cell}' is not a number.", cell=cell.strip()), tr("Type a plain number, without its unit."))
     if len(set(readings.values())) > 1 and (decimal == UNSURE or (decimal is None and "," in text)):
         low, high = sorted(readings.values(), key=abs)
         raise BadValue(
-            f"'{text}' could be {low:g} or {high:g}.",
-            "Type it with no thousands separator, and with more or fewer than three decimals."
+            tr("'{text}' could be {low:g} or {high:g}.", text=text, low=low, high=high),
+            tr("Type it with no thousands separator, and with more or fewer than three decimals.")
             if decimal
-            else "Type it with a decimal point and no thousands separator.",
+            else tr("Type it with a decimal point and no thousands separator."),
         )
     value = readings.get(decimal or ".", next(iter(readings.values())))
     return value / 100 if text.endswith("%") else value

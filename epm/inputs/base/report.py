@@ -11,6 +11,7 @@ from epm.case.problems import InputError, Level, Problem
 from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.rows import Place, Row
+from epm.language import tr
 from epm.schema.columns import label_key
 
 _REPORTED_APART = 3  # warnings of one kind, before the others are listed together
@@ -56,7 +57,7 @@ class Report:
     def guessed(self, grid: Grid) -> None:
         """Warn if the code page of a CSV file had to be guessed."""
         if grid.guess:
-            remedy = "If that text looks wrong, save the file as CSV UTF-8, or give its Code page on Settings."
+            remedy = tr("If that text looks wrong, save the file as CSV UTF-8, or give its Code page on Settings.")
             self.warning((grid.name, ""), grid.guess, remedy)
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
@@ -76,7 +77,9 @@ class Report:
         for (_, remedy), alike in self._alike.items():
             names, messages = map(list, zip(*alike.values(), strict=True))
             if rest := names[_REPORTED_APART + 1 :]:
-                messages[_REPORTED_APART:] = [f"{messages[_REPORTED_APART]} The same is true of {listed(rest)}."]
+                messages[_REPORTED_APART:] = [
+                    tr("{messages} The same is true of {rest}.", messages=messages[_REPORTED_APART], rest=listed(rest))
+                ]
             others += (Problem("warning", *at, message, remedy) for at, message in zip(alike, messages, strict=False))
         order = ("error", "warning", "note")
         every = dict.fromkeys((*_alike_as_one(self._problems), *others, *notes))
@@ -94,8 +97,19 @@ class Report:
 def _as_typed(conversion: Conversion, number: float, value: float) -> str:
     written, expected = conversion.written, conversion.expected
     if conversion.is_efficiency:
-        return f"The cell has an efficiency of {100 * conversion.factor / value:.4g} %, or {value:,.5g} {expected}."
-    return f"The cell has {number:,.12g} {written}, which is {value:,.12g} {expected}."
+        return tr(
+            "The cell has an efficiency of {factor:.4g} %, or {value:,.5g} {expected}.",
+            factor=100 * conversion.factor / value,
+            value=value,
+            expected=expected,
+        )
+    return tr(
+        "The cell has {number:,.12g} {written}, which is {value:,.12g} {expected}.",
+        number=number,
+        written=written,
+        value=value,
+        expected=expected,
+    )
 
 
 def _alike_as_one(problems: Collection[Problem]) -> list[Problem]:
@@ -135,7 +149,7 @@ def each_once(texts: Mapping[str, Iterable[str]]) -> list[str]:
 
 def with_more_rows(message: str, count: int) -> str:
     """Add to a message how many other rows it is true of."""
-    return f"{message} The same is true of {count:,} more rows." if count else message
+    return tr("{message} The same is true of {count:,} more rows.", message=message, count=count) if count else message
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:

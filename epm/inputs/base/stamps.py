@@ -9,6 +9,7 @@ from typing import Any
 from dateutil import parser, tz
 
 from epm.inputs.base.grids import BadValue, to_label
+from epm.language import tr
 
 _EXCEL_DAY_0 = dt.date(1899, 12, 30)
 
@@ -208,6 +209,9 @@ def to_year(cell: Any) -> int:
     elif is_date(cell) and len(years := {stamp.year for stamp in read_stamp(cell).values()}) == 1:
         day = next(iter(read_stamp(cell).values())).date()
         if 1900 <= (typed := (day - _EXCEL_DAY_0).days) <= 2200:
-            raise BadValue(f"The cell holds the date {day}.", f"If {typed} was typed, give the cell a number format.")
+            raise BadValue(
+                tr("The cell holds the date {day}.", day=day),
+                tr("If {typed} was typed, give the cell a number format.", typed=typed),
+            )
         return years.pop()
-    raise BadValue(f"'{text}' is not a year.", "Type a year such as 2030.")
+    raise BadValue(tr("'{text}' is not a year.", text=text), tr("Type a year such as 2030."))

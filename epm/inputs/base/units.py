@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from epm.inputs.base.conversions import Conversion, Money, NotConverted, find_conversion
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place
+from epm.language import tr
 from epm.schema.columns import Column, Kind, label_key
 
 _NO_UNIT = {Kind.YEAR: {"year"}, Kind.SHARE: {"fraction", "p.u.", "pu", "0-1"}, Kind.FLAG: {"yes/no"}}
@@ -50,12 +51,27 @@ class Units:
             return None
         name, written, expected = column.name, found.written, found.expected
         if found.is_efficiency:
-            message = f"{name} is stated as an efficiency, and is read as {found.factor:.6g} {expected} divided by it."
+            message = tr(
+                "{name} is stated as an efficiency, and is read as {factor:.6g} {expected} divided by it.",
+                name=name,
+                factor=found.factor,
+                expected=expected,
+            )
         else:
-            message = f"{name} is converted: 1 {written} is {found.factor:,.12g} {expected}."
+            message = tr(
+                "{name} is converted: 1 {written} is {factor:,.12g} {expected}.",
+                name=name,
+                written=written,
+                factor=found.factor,
+                expected=expected,
+            )
         if self.is_same(written, column.unit_in(Units.fuel)):  # the template's header, which may have been overlooked
-            remedy = f"If the values are in {expected}, correct the unit here. If not, set Fuel unit to {Units.fuel}."
-            report.warning(place, f"{message} The Fuel unit is {self.fuel}.", remedy)
+            remedy = tr(
+                "If the values are in {expected}, correct the unit here. If not, set Fuel unit to {fuel}.",
+                expected=expected,
+                fuel=Units.fuel,
+            )
+            report.warning(place, tr("{message} The Fuel unit is {fuel}.", message=message, fuel=self.fuel), remedy)
         else:
             report.note(place, message)
         return found
@@ -63,9 +79,13 @@ class Units:
     def refuse(self, written: str, column: Column, place: Place, report: Report, reason: str = "") -> None:
         """Report a unit that is not converted."""
         expected = column.unit_in(self.fuel)
-        remedy = f"Give the values in {expected}, and correct the unit here." if expected else "Remove the unit."
+        remedy = (
+            tr("Give the values in {expected}, and correct the unit here.", expected=expected)
+            if expected
+            else tr("Remove the unit.")
+        )
         if column.kind is Kind.SHARE and "%" in written:
-            remedy = "Remove the unit, and give each value with its sign, as 6%."
+            remedy = tr("Remove the unit, and give each value with its sign, as 6%.")
         report.error(place, f"{column.name} is stated in '{written}'. {reason}".strip(), remedy)
 
     def _plain(self, unit: str) -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
+from epm.language import tr
 from epm.schema.columns import header_key
 
 _SAVE_AGAIN = "Save it again as CSV UTF-8."
@@ -29,7 +30,9 @@ def is_table(path: Path) -> bool:
 def read_csv_folder(folder: Path) -> list[Grid]:
     if not (files := sorted(filter(is_table, folder.iterdir()))):
         raise refusal(
-            folder, "The folder holds no CSV files.", "Name a workbook, or a folder with one CSV file for each sheet."
+            folder,
+            tr("The folder holds no CSV files."),
+            tr("Name a workbook, or a folder with one CSV file for each sheet."),
         )
     settings = (read_csv(path) for path in files if header_key(path.stem).endswith("settings"))
     code_page = stated_code_page(settings)
@@ -57,7 +60,10 @@ def codec_of(code_page: str) -> str:
         name = codecs.lookup(f"cp{code_page}" if code_page.isdecimal() else code_page).name
         "a".encode(name)  # some codecs, such as hex, are not for text
     except (LookupError, ValueError):
-        raise BadValue(f"There is no code page '{code_page}'.", "Type one such as 1250, cp932 or utf-8.") from None
+        raise BadValue(
+            tr("There is no code page '{code_page}'.", code_page=code_page),
+            tr("Type one such as 1250, cp932 or utf-8."),
+        ) from None
     return name.removesuffix("-sig")
 
 
@@ -77,7 +83,7 @@ def read_csv(path: Path, code_page: str = "") -> Grid:
     except BadValue as bad:
         raise refusal(path, bad.message, bad.remedy) from None
     except (UnicodeError, csv.Error) as error:
-        raise refusal(path, f"This is not a readable CSV file: {error}.", _SAVE_AGAIN) from error
+        raise refusal(path, tr("This is not a readable CSV file: {error}.", error=error), _SAVE_AGAIN) from error
     limits.Tally(path).add(path.stem, 0, max(map(len, rows), default=0), 0)
     return Grid(path.stem, rows, separator=separator, guess=guess)
 
@@ -99,13 +105,20 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
     if not best or "\0" in (text := data.decode(best.encoding)):
         if code_page:
             raise BadValue(
-                f"This is not a readable CSV file: it is not text in Unicode or in {code_page}.", _SAVE_AGAIN
+                tr(
+                    "This is not a readable CSV file: it is not text in Unicode or in {code_page}.", code_page=code_page
+                ),
+                _SAVE_AGAIN,
             )
         raise BadValue(
-            "This is not a readable CSV file: it is not text in Unicode or in a usual code page.", _SAVE_AGAIN
+            tr("This is not a readable CSV file: it is not text in Unicode or in a usual code page."), _SAVE_AGAIN
         )
     example = str(best)[: min(len(names) - 1, 40)]
-    guess = f"The file is not in Unicode. It is read as {best.encoding}, as in '{example}'."
+    guess = tr(
+        "The file is not in Unicode. It is read as {encoding}, as in '{example}'.",
+        encoding=best.encoding,
+        example=example,
+    )
     return text.lstrip("\ufeff").rstrip("\x1a"), guess if best.encoding in _CODE_PAGES and not code_page else ""
 
 

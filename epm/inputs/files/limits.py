@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from epm.case.problems import refusal
+from epm.language import tr
 
 MB = 1_000_000
 FILE_BYTES = 200 * MB
@@ -37,11 +38,15 @@ class Tally:
         """Count `cells` more cells. `rows` and `columns` are the size of the sheet so far."""
         self._cells += cells
         if rows > ROWS:
-            message = f"The sheet {sheet} has more rows than the limit of {ROWS:,}."
+            message = tr("The sheet {sheet} has more rows than the limit of {rows:,}.", sheet=sheet, rows=ROWS)
         elif columns > COLUMNS:
-            message = f"The sheet {sheet} has more columns than the limit of {COLUMNS:,}."
+            message = tr(
+                "The sheet {sheet} has more columns than the limit of {columns:,}.", sheet=sheet, columns=COLUMNS
+            )
         elif self._cells > CELLS:
-            message = f"With the sheet {sheet}, the file has more cells than the limit of {CELLS:,}."
+            message = tr(
+                "With the sheet {sheet}, the file has more cells than the limit of {cells:,}.", sheet=sheet, cells=CELLS
+            )
         else:
             return
         raise refusal(self._path, message, _TRIM)

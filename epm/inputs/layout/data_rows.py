@@ -9,6 +9,7 @@ from epm.inputs.base.grids import BadValue, Grid, address, cell_at, filled_cells
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place, Row, Table
+from epm.language import tr
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 
@@ -26,7 +27,7 @@ def data_rows(table: Table, grid: Grid, report: Report) -> Iterator[tuple[Row, d
         if filled and not _is_not_data(table, grid.rows, number, filled, report):
             table.rows.append(row := Row(table, number))
             if number in hidden:
-                report.applied(row, "The row is hidden, but it is still read.")
+                report.applied(row, tr("The row is hidden, but it is still read."))
             yield row, filled
 
 
@@ -42,7 +43,7 @@ def _is_not_data(table: Table, rows: list[list[Any]], number: int, filled: dict[
     header = rows[table.header_row]
     is_again = all(filled.get(key) == cell_at(header, at) for key, at in table.positions.items())
     if is_again and len(filled) > (sheet is not YEARS):  # a zone may be called Zone
-        report.note((table.title, address(number, 0)), "This row repeats the header.")
+        report.note((table.title, address(number, 0)), tr("This row repeats the header."))
         return True
     if len(texts) != 1:
         return False
@@ -54,14 +55,18 @@ def _is_not_data(table: Table, rows: list[list[Any]], number: int, filled: dict[
     is_like_note = words >= _SENTENCE or (words and text.startswith("*"))
     is_no_name = words > _SENTENCE + 1 or text.endswith(".") or text.startswith("*")
     if words and is_note(text):
-        report.note(place, "This row is read as a note.")
+        report.note(place, tr("This row is read as a note."))
     elif is_like_note and (is_refused or (is_no_name and _is_set_apart(rows, number))):
-        report.warning(place, "This row looks like a note, and is not read.", "If it is one, start it with '# '.")
+        report.warning(
+            place, tr("This row looks like a note, and is not read."), tr("If it is one, start it with '# '.")
+        )
     elif table.rows and is_sum(text) and (is_refused or _adds_up(table, rows, filled)):
         warn_of_sum(place, report)
     else:
         if is_like_note and _is_set_apart(rows, number):
-            report.warning(place, "This row is apart from the table, but is read as a name.", "Start a note with '# '.")
+            report.warning(
+                place, tr("This row is apart from the table, but is read as a name."), tr("Start a note with '# '.")
+            )
         return False
     return True
 
@@ -98,4 +103,4 @@ def is_sum(name: str) -> bool:
 
 
 def warn_of_sum(place: Place, report: Report) -> None:
-    report.warning(place, "This row looks like a sum, and is not read.", "Move it to a sheet of your own.")
+    report.warning(place, tr("This row looks like a sum, and is not read."), tr("Move it to a sheet of your own."))

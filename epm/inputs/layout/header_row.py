@@ -10,6 +10,7 @@ from epm.inputs.base.units import Units
 from epm.inputs.layout.header_names import count_known, parse_header, year_or_zero
 from epm.inputs.layout.series.find_table import header_of_series, is_like_data, stated_time_zone
 from epm.inputs.layout.series.stated_units import stated_unit
+from epm.language import tr
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
 from epm.schema.system import PROFILES
 
@@ -39,7 +40,7 @@ def find_header(grid: Grid, sheet: Sheet, units: Units | None, report: Report) -
         if not (header := _continued(grid.rows[number], grid.rows[below], sheet)):
             break
         grid.rows[number], grid.rows[below] = header, []
-        report.note((grid.name, address(below, 0)), "This row is read as a part of the header.")
+        report.note((grid.name, address(below, 0)), tr("This row is read as a part of the header."))
     return number
 
 
@@ -60,13 +61,18 @@ def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | Non
                 others.append(unit)
         has_figures = len(cells) > 2 and any(re.fullmatch(r"[-\d.,]+%?", c) and not _is_year(c) for c in cells)
         if has_figures and (STAMP not in sheet.columns or is_like_data(grid, number, header_row)):
-            report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")
+            report.warning(
+                place, tr("This row lies above the header, and is not read."), tr("If it is data, move it below.")
+            )
         elif units and others:
-            message = f"This title mentions '{others[0]}', but the values are read in the units of their headers."
-            report.warning(place, message, "State the unit in each header, or remove it from the title.")
+            message = tr(
+                "This title mentions '{others}', but the values are read in the units of their headers.",
+                others=others[0],
+            )
+            report.warning(place, message, tr("State the unit in each header, or remove it from the title."))
             expected += f" {others[0]}"
         else:
-            report.note(place, "This row lies above the header, and is read as a title.")
+            report.note(place, tr("This row lies above the header, and is read as a title."))
 
 
 def _best_named_row(grid: Grid, sheet: Sheet) -> int:

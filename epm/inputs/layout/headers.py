@@ -10,6 +10,7 @@ from epm.inputs.base.rows import Place, Table
 from epm.inputs.base.stamps import read_stamp, zone_named_in
 from epm.inputs.base.units import Units
 from epm.inputs.layout.header_names import parse_header
+from epm.language import tr
 from epm.schema import SHEETS, STRICT_SHEETS
 from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, find_column, header_key, label_key
 
@@ -53,8 +54,8 @@ def read_header(
             _add_column(table, cell, position, filled, units, seen, report)  # its cells may be dates, but are no stamps
         elif STAMP in sheet.columns and holds_stamps(cell, filled):
             if STAMP.key in table.positions:
-                remedy = "Keep one, or start the other's header with #."
-                report.error(place, "This is a second column of time stamps.", remedy)
+                remedy = tr("Keep one, or start the other's header with #.")
+                report.error(place, tr("This is a second column of time stamps."), remedy)
             table.positions.setdefault(STAMP.key, position)
             table.stamp_header = to_label(cell)
             if " - " in to_label(filled[0]):  # a span is read as its start
@@ -64,12 +65,14 @@ def read_header(
         elif not is_blank(cell) and parse_header(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
-            report.warning(place, f"The column '{to_label(cell)}' holds no numbers, and is not read.", _IF_YOUR_OWN)
+            report.warning(
+                place, tr("The column '{cell}' holds no numbers, and is not read.", cell=to_label(cell)), _IF_YOUR_OWN
+            )
         elif not is_blank(cell):
             _add_column(table, cell, position, filled, units, seen, report)
         elif filled:
             remedy = f"Give it a header. {_IF_YOUR_OWN}"
-            report.warning(place, "This column has values but no header, and is not read.", remedy)
+            report.warning(place, tr("This column has values but no header, and is not read."), remedy)
     if table.conversions:
         headers = [read_as.get(at) or cell_at(header, at) if filled else None for at, filled in enumerate(columns)]
         _refuse_values_without_unit(table, headers, report)
@@ -84,8 +87,12 @@ def _refuse_values_without_unit(table: Table, headers: list[Any], report: Report
         return
     for key, at in table.positions.items():
         if key not in sheet.by_key and headers[at] and parse_header(sheet, headers[at]).unit in ("", "-"):
-            message = f"This column states no unit, but another is in '{other.written}'."
-            report.error(table.header_at(key), message, f"End its header with [{other.written}] or [{other.expected}].")
+            message = tr("This column states no unit, but another is in '{written}'.", written=other.written)
+            report.error(
+                table.header_at(key),
+                message,
+                tr("End its header with [{written}] or [{expected}].", written=other.written, expected=other.expected),
+            )
 
 
 def holds_stamps(header: Any, cells: list[Any]) -> bool:
@@ -128,7 +135,7 @@ def _add_column(
     text = to_label(cell)
     place = (table.title, address(table.header_row, position))
     if text.startswith("#") or (header_key(text) in OWN_COLUMNS and not table.sheet.across):
-        report.note(place, f"The column '{text}' is your own, and is not read.")
+        report.note(place, tr("The column '{text}' is your own, and is not read.", text=text))
         return
     key, column, name, unit = parse_header(table.sheet, cell)
     if column is None:
@@ -136,7 +143,7 @@ def _add_column(
     elif column is STAMP:  # it is empty
         return
     elif label_key(str(key)) in seen or key in table.positions:
-        report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
+        report.error(place, tr("The column '{text}' is there twice.", text=text), tr("Remove one of the two."))
     else:
         if column.kind is Kind.SHARE and unit.strip() == "%" and are_percent(filled):
             table.in_percent.add(key)
@@ -154,25 +161,30 @@ def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: 
     known = [column.name for column in sheet.columns]
     keys = [sheet.by_key[key] for key in sheet.keys]
     is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
-    remedy = f"Its rows are told apart only by {listed((key.name for key in keys), most=len(keys))}."
+    remedy = tr("Its rows are told apart only by {names}.", names=listed((key.name for key in keys), most=len(keys)))
     if sheet.across_years:
         known.append(ALL_YEARS)
         remedy += " Years go across, as headers."
     remedy += f" Remove the column. {_IF_YOUR_OWN}"
-    unknown = f"The column '{text}' is not known, and is not read."
+    unknown = tr("The column '{text}' is not known, and is not read.", text=text)
     if "efficiency" in label_key(name) and (rate := sheet.by_key.get("heat_rate")) and "efficiency" not in sheet.by_key:
         remedy = f"To give it in place of a heat rate, head it {rate.name} [%]. {_IF_YOUR_OWN}"
         report.warning(place, unknown, remedy)
     elif close := nearest(name, known, cutoff=0.7):
-        remedy = f"Did you mean '{close}'?"
+        remedy = tr("Did you mean '{close}'?", close=close)
         if re.search(r"[kMG]Wh?$|%$", name):
             remedy += " Put its unit in square brackets, so that it is read."
-        report.error(place, f"There is no column '{text}'.", f"{remedy} {_IF_YOUR_OWN}")
+        report.error(place, tr("There is no column '{text}'.", text=text), f"{remedy} {_IF_YOUR_OWN}")
     elif is_filled and is_key and sheet in STRICT_SHEETS:
-        message = f"{sheet.name} has no column '{text}', so each row would apply to everything, whatever its {name}."
+        message = tr(
+            "{sheet} has no column '{text}', so each row would apply to everything, whatever its {name}.",
+            sheet=sheet.label,
+            text=text,
+            name=name,
+        )
         report.error(place, message, remedy)
     elif is_filled and (sheet.across_years or (is_key and any(key.refers for key in keys))):
-        scope = f"Each row applies to everything that its other columns cover, whatever its {name}."
+        scope = tr("Each row applies to everything that its other columns cover, whatever its {name}.", name=name)
         report.warning(place, f"{unknown} {scope}", remedy)
     else:
         report.warning(place, unknown, f"The nearest is '{nearest(name, known)}'. {_IF_YOUR_OWN}")

@@ -6,6 +6,7 @@ from epm.inputs.base.grids import Grid, Unreadable, address, cell_at, is_blank, 
 from epm.inputs.base.report import Report
 from epm.inputs.files.limits import CELLS
 from epm.inputs.layout.header_names import parse_header
+from epm.language import tr
 from epm.schema.columns import Kind, Sheet
 
 
@@ -15,8 +16,10 @@ def warn_of_amounts(grid: Grid, header_row: int, sheet: Sheet, report: Report) -
         header, value = (cell_at(grid.rows[number], left) for number in (header_row, top))
         column = None if is_blank(header) else parse_header(sheet, header).column
         if column and column.kind in (Kind.NUMBER, Kind.SHARE) and isinstance(value, int | float):
-            message = f"This merged cell is read as {to_label(value)} in each of the cells that it covers."
-            remedy = "If it is their total, unmerge it and divide it among them."
+            message = tr(
+                "This merged cell is read as {to_label} in each of the cells that it covers.", to_label=to_label(value)
+            )
+            remedy = tr("If it is their total, unmerge it and divide it among them.")
             report.warning((grid.name, address(top, left)), message, remedy)
 
 
@@ -28,7 +31,7 @@ def filled_down(grid: Grid, report: Report) -> list[list[Any]]:
             continue
         for number in range(top + 1, min(bottom + 1, len(rows))):
             if (left_to_fill := left_to_fill - 1 - left // 10) < 0:
-                report.error((grid.name, address(top, left)), "Too many cells are merged.", "Unmerge them.")
+                report.error((grid.name, address(top, left)), tr("Too many cells are merged."), tr("Unmerge them."))
                 return rows
             if any(not is_blank(cell) for cell in rows[number]):
                 rows[number] = with_cell(rows[number], left, _under_merge(cell_at(rows[number], left), value))
@@ -38,7 +41,9 @@ def filled_down(grid: Grid, report: Report) -> list[list[Any]]:
 def _under_merge(hidden: Any, shown: Any) -> Any:
     if is_blank(hidden) or hidden == shown:
         return shown
-    return Unreadable(f"A merged cell hides '{to_label(hidden)}' here.", "Unmerge it, and check the values.")
+    return Unreadable(
+        tr("A merged cell hides '{hidden}' here.", hidden=to_label(hidden)), tr("Unmerge it, and check the values.")
+    )
 
 
 def fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:
@@ -54,11 +59,13 @@ def fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> No
             if is_blank(value := cell_at(row, left)):
                 continue
             if isinstance(value, str) and sum(not is_blank(cell) for cell in row) == 1 and not value[0].isdigit():
-                report.note(place, "This merged row is read as a heading.")
+                report.note(place, tr("This merged row is read as a heading."))
                 row = []
             elif all(columns.get(at) is sheet.value for at in (left, *covered)):
                 for at in covered:
                     row = with_cell(row, at, _under_merge(cell_at(row, at), value))
             else:
-                report.error(place, "The cell is merged across columns.", "Unmerge it, and fill in each column.")
+                report.error(
+                    place, tr("The cell is merged across columns."), tr("Unmerge it, and fill in each column.")
+                )
             grid.rows[number] = row

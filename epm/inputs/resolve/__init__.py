@@ -49,6 +49,7 @@ from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supp
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import pack
+from epm.language import tr
 from epm.schema import system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
@@ -105,7 +106,7 @@ def resolve(
         check_defaults(scope, case)
     cut_down = quick.described(case.time, list(zones))
     if quick.zones is not None and report.has_errors:
-        report.warning(("zones", ""), f"The errors may be caused by the quick run: {cut_down}.")
+        report.warning(("zones", ""), tr("The errors may be caused by the quick run: {cut_down}.", cut_down=cut_down))
     report.refuse_if_errors()
     if not with_advice:
         return case
@@ -167,7 +168,9 @@ def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
     energy = tuple(observed_energy(scope, case))
     if energy and case.time.is_sample:
         place = scope.rows(OBSERVED_GENERATION if energy[0].quantity == "Generation" else OBSERVED_TRADE)[0].at()
-        scope.report.warning(place, "Observed generation and trade are left out, since the steps are a part of a year.")
+        scope.report.warning(
+            place, tr("Observed generation and trade are left out, since the steps are a part of a year.")
+        )
         energy = ()
     errors = tuple(tuple(row.get(column.key) for column in DAY_ERRORS.columns) for row in scope.rows(DAY_ERRORS))
     return replace(case, observed_energy=energy, observed_prices=tuple(observed_prices(scope, cut)), day_errors=errors)
@@ -181,7 +184,10 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
         values[column.key] = tables.settings.get(column.key, column.default)
         if column.key not in tables.settings and column.key not in not_noted:
             default = column.blank or shown(column.default)
-            tables.report.note((SETTINGS.name, ""), f"{column.name} is not given. The default is used: {default}.")
+            tables.report.note(
+                (SETTINGS.name, ""),
+                tr("{column} is not given. The default is used: {default}.", column=column.label, default=default),
+            )
     values["days_follow_on"] |= tables.chronology is not None
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:

@@ -12,6 +12,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables.lead_time import ready_year
+from epm.language import tr
 from epm.schema.assets import CAPEX_TRENDS
 from epm.schema.by_year import BY_YEAR
 
@@ -26,8 +27,13 @@ def resolve_asset(
     scope = cells.scope
     start, retirement = cells["start_year"], cells["retirement_year"]
     if start and retirement and retirement <= start and not cells.prefix:
-        message = f"{cells.name} retires in {retirement} and starts in {start}, so it never runs."
-        cells.warning("retirement_year", message, "Fix one of the two years.")
+        message = tr(
+            "{name} retires in {retirement} and starts in {start}, so it never runs.",
+            name=cells.name,
+            retirement=retirement,
+            start=start,
+        )
+        cells.warning("retirement_year", message, tr("Fix one of the two years."))
     start, retirement = start or -math.inf, retirement or math.inf
     size = math.inf if size is None else size
 
@@ -35,12 +41,14 @@ def resolve_asset(
     if status == "existing":
         life = cells.whole["life"] if math.isfinite(start) and math.isinf(retirement) else None
         for key in ("capex", "annuity", "lead_time"):
-            cells.unused(key, "An existing asset is already paid for.")
+            cells.unused(key, tr("An existing asset is already paid for."))
         end = start + life if life else retirement
         first = scope.periods[0].first_year if scope.settings.lives == "calendar years" else scope.years[0]
         if size and life and end <= first and not cells.prefix:
-            message = f"{cells.name} is left out: its life of {life:g} years ended in {end:g}."
-            cells.warning("start_year", message, "If it still runs, give it a Retirement year.")
+            message = tr(
+                "{name} is left out: its life of {life:g} years ended in {end:g}.", name=cells.name, life=life, end=end
+            )
+            cells.warning("start_year", message, tr("If it still runs, give it a Retirement year."))
         vintages = [Vintage(start, end, -math.inf, size)]
     else:
         life = cells["life"]
@@ -51,13 +59,17 @@ def resolve_asset(
             ready = ready_year(scope.tables, lead_time)
         vintages = new_vintages(cells, status, (max(start, ready), retirement), size, costs, lasts)
     for key in ("build_limit", "last_start_year") if status != "candidate" else ():
-        cells.unused(key, "The asset is not a candidate.")
+        cells.unused(key, tr("The asset is not a candidate."))
     if scope.settings.lives == "calendar years":
         vintages = [by_calendar_years(scope, vintage) for vintage in vintages]
 
     whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
-        cells.error("unit_size", f"{cells.name} is built in whole units, but has no unit size.", "Fill in Unit size.")
+        cells.error(
+            "unit_size",
+            tr("{name} is built in whole units, but has no unit size.", name=cells.name),
+            tr("Fill in Unit size."),
+        )
     asset = Asset(
         kind,
         cells.name,
@@ -80,26 +92,36 @@ def resolve_asset(
     if status == "candidate" and not cells.prefix:
         _report_if_never_built(cells, asset)
         if asset.is_delayed:
-            scope.report.applied(cells.row, f"By First order year and its Lead time, it cannot start before {ready}.")
+            scope.report.applied(
+                cells.row, tr("By First order year and its Lead time, it cannot start before {ready}.", ready=ready)
+            )
     elif size and not cells.prefix and not any(asset.bounds(period)[1] for period in scope.periods):
         if scope.years[0] < start < retirement <= scope.years[-1]:
-            message = f"{cells.name} runs only between two model years, and is left out."
-            cells.warning("start_year", message, "Add a model year in which it runs.")
+            message = tr("{name} runs only between two model years, and is left out.", name=cells.name)
+            cells.warning("start_year", message, tr("Add a model year in which it runs."))
         elif retirement < scope.years[0] - _LONG_RETIRED and cells.given("retirement_year"):
-            message = f"{cells.name} retired over {_LONG_RETIRED} years before the first model year, and is left out."
-            remedy = scope.tables.in_workbook("Check its Retirement year, or mark it excluded.")
+            message = tr(
+                "{name} retired over {long_retired} years before the first model year, and is left out.",
+                name=cells.name,
+                long_retired=_LONG_RETIRED,
+            )
+            remedy = scope.tables.in_workbook(tr("Check its Retirement year, or mark it excluded."))
             scope.report.one_of_many(cells.at("retirement_year"), cells.name, message, remedy)
         else:
-            scope.report.applied(cells.row, "It runs in no model year, and is left out.")
+            scope.report.applied(cells.row, tr("It runs in no model year, and is left out."))
     return asset
 
 
 def _lead_time(cells: Cells) -> int:
     years = cells["lead_time"] if cells.given("lead_time") else 0
     if years % 1:
-        cells.error("lead_time", f"{cells.name} has a lead time of {years:g} years.", "Round it to whole years.")
+        cells.error(
+            "lead_time",
+            tr("{name} has a lead time of {years:g} years.", name=cells.name, years=years),
+            tr("Round it to whole years."),
+        )
     if _has_annuity(cells) and not cells.prefix and years:
-        cells.scope.report.applied(cells.row, "Its annuity is given, so its Lead time adds no interest to that.")
+        cells.scope.report.applied(cells.row, tr("Its annuity is given, so its Lead time adds no interest to that."))
     return int(years)
 
 
@@ -123,18 +145,28 @@ def _costs(
     capex, dated = cells.in_any_year("capex"), cells.curve("capex")
     has_capex = bool(any(any(layer.points.values()) for layer in dated.layers) if dated else capex(0))
     if cells.own("annuity") and cells.own("capex") and has_capex:
-        message = f"{cells.name} has an annuity, so its capex is shown as investment but does not affect the plan."
-        cells.warning("annuity", message, "Clear the annuity to have it calculated.")
+        message = tr(
+            "{name} has an annuity, so its capex is shown as investment but does not affect the plan.", name=cells.name
+        )
+        cells.warning("annuity", message, tr("Clear the annuity to have it calculated."))
     elif has_annuity and dated and not cells.curve("annuity"):
-        message = f"{cells.name} has an annuity, so the change in its capex over the years does not affect the plan."
-        remedy = f"Give its Annuity on {BY_YEAR.name} too, or clear it."
+        message = tr(
+            "{name} has an annuity, so the change in its capex over the years does not affect the plan.",
+            name=cells.name,
+        )
+        remedy = tr("Give its Annuity on {by_year} too, or clear it.", by_year=BY_YEAR.label)
         scope.report.one_of_many(cells.at("annuity"), cells.name, message, remedy)
     if trend and (dated or cells.curve("annuity")) and not scope.tables.is_varied:
-        message = f"The capex of {cells.name} changes by {BY_YEAR.name}, and by {CAPEX_TRENDS.name} on top of that."
-        scope.report.one_of_many(cells.row.at("capex"), cells.name, message, "If that is not meant, keep one.")
+        message = tr(
+            "The capex of {name} changes by {by_year}, and by {capex_trends} on top of that.",
+            name=cells.name,
+            by_year=BY_YEAR.label,
+            capex_trends=CAPEX_TRENDS.label,
+        )
+        scope.report.one_of_many(cells.row.at("capex"), cells.name, message, tr("If that is not meant, keep one."))
     if not cells.prefix and not has_annuity and cells.missing("capex") and cells.missing("annuity"):
-        message = f"{cells.name} is new, but has no capex."
-        cells.error("capex", message, "Fill in Capex or Annuity; type 0 if it is free.")
+        message = tr("{name} is new, but has no capex.", name=cells.name)
+        cells.error("capex", message, tr("Fill in Capex or Annuity; type 0 if it is free."))
     paid_on, rate_paid = (cells.in_any_year("annuity"), 1.0) if has_annuity else (capex, 0.0)
     if has_capex and not has_annuity:
         if life:
@@ -143,7 +175,11 @@ def _costs(
                 with_interest(rate, lead_time) * annuity_factor(rate, life) / (1 + rate * early) for rate in rates
             )
         elif cells.missing("life"):
-            cells.error("life", f"{cells.name} has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
+            cells.error(
+                "life",
+                tr("{name} has a capex, but no life to spread it over.", name=cells.name),
+                tr("Fill in Life or Annuity."),
+            )
     factor = trend or (lambda year: 1.0)
     return lambda year: (capex(year) * factor(year), paid_on(year) * rate_paid * factor(year))
 
@@ -153,7 +189,9 @@ def _zone_rate(cells: Cells, zone: str) -> float:
     own = scope.zone_rows.get(zone)
     rate = own.get("cost_of_capital", scope.settings.cost_of_capital) if own else scope.settings.cost_of_capital
     if cells.given("capex") and not _has_annuity(cells):
-        scope.report.applied(cells.row, f"Cost of capital is blank. The rate on Zones or Settings is used: {rate:g}.")
+        scope.report.applied(
+            cells.row, tr("Cost of capital is blank. The rate on Zones or Settings is used: {rate:g}.", rate=rate)
+        )
     return rate
 
 
@@ -186,10 +224,15 @@ def new_vintages(
         return [vintage(start if math.isfinite(start) else firsts[0], size)] if firsts else []
     limit, last = cells["build_limit"], cells["last_start_year"] if cells.given("last_start_year") else math.inf
     if last < (cells["start_year"] or 0) and not cells.prefix:
-        message = f"{cells.name} may be built from {cells['start_year']:g}, but only until {last}."
-        cells.error("last_start_year", message, "Fix one of the two years.")
+        message = tr(
+            "{name} may be built from {start_year:g}, but only until {last}.",
+            name=cells.name,
+            start_year=cells["start_year"],
+            last=last,
+        )
+        cells.error("last_start_year", message, tr("Fix one of the two years."))
     if by_calendar and not cells.prefix and any(p.first_year < start <= p.year for p in scope.periods):
-        message = "Candidates are built in the first year of a span, so this one waits for the next span."
+        message = tr("Candidates are built in the first year of a span, so this one waits for the next span.")
         scope.report.applied(cells.row, message)
     if by_calendar and cells.row.values["status"] != "candidate":  # a part cannot wait, if its whole comes in a span
         start = next((p.first_year for p in scope.periods if p.first_year < start <= p.last_year), start)
@@ -231,33 +274,44 @@ def _report_if_never_built(cells: Cells, asset: Asset) -> None:
         _report_too_late(cells, asset)
     elif not asset.vintages and cells.given("last_start_year") and asset.ceiling and cells["build_limit"] != 0:
         if (cells["start_year"] or 0) <= cells["last_start_year"]:
-            message = f"{cells.name} cannot be built in any model year."
-            cells.warning("last_start_year", message, "Widen its years, or add a model year.")
+            message = tr("{name} cannot be built in any model year.", name=cells.name)
+            cells.warning("last_start_year", message, tr("Widen its years, or add a model year."))
     elif not asset.vintages:
         key, reason, remedy = _why_never_built(cells, asset)
         cells.useless(key, f"{cells.name} is a candidate that can never be built. {reason}", remedy)
     elif asset.integer_unit and asset.integer_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
-        message = f"{cells.name} cannot be built in whole units: one is larger than its capacity or build limit allows."
-        cells.warning("unit_size", message, "Lower Unit size, or raise the limit.")
+        message = tr(
+            "{name} cannot be built in whole units: one is larger than its capacity or build limit allows.",
+            name=cells.name,
+        )
+        cells.warning("unit_size", message, tr("Lower Unit size, or raise the limit."))
 
 
 def _report_too_late(cells: Cells, asset: Asset) -> None:
     """Warn of a candidate that is ready only after the last model year in which it could be built."""
     scope, ready = cells.scope, ready_year(cells.scope.tables, asset.lead_time)
-    message = f"{cells.name} cannot be built before {ready}, and no model year from then on lies within its dates."
+    message = tr(
+        "{name} cannot be built before {ready}, and no model year from then on lies within its dates.",
+        name=cells.name,
+        ready=ready,
+    )
     if asset.lead_time:
-        cells.useless("lead_time", message, "Check its Lead time and First order year, or mark it excluded.")
+        cells.useless("lead_time", message, tr("Check its Lead time and First order year, or mark it excluded."))
     else:
-        message = f"Candidates cannot be built before {ready}, which is too late for some of them."
-        scope.report.warning(scope.setting_at("first_order_year"), message, "Check this year, and their dates.")
+        message = tr("Candidates cannot be built before {ready}, which is too late for some of them.", ready=ready)
+        scope.report.warning(scope.setting_at("first_order_year"), message, tr("Check this year, and their dates."))
 
 
 def _why_never_built(cells: Cells, asset: Asset) -> tuple[str, str, str]:
     """Return the cell that keeps a candidate from being built, and sentences for the reason and the remedy."""
     if not asset.ceiling:
-        return "capacity", "Its Capacity is 0.", "Clear that for no ceiling, or mark it excluded."
+        return "capacity", tr("Its Capacity is 0."), tr("Clear that for no ceiling, or mark it excluded.")
     if cells["build_limit"] == 0:
-        return "build_limit", "Its Build limit is 0.", "Clear that for no limit, or mark it excluded."
+        return "build_limit", tr("Its Build limit is 0."), tr("Clear that for no limit, or mark it excluded.")
     if (cells["start_year"] or 0) > (last := cells.scope.years[-1]):
-        return "start_year", f"It starts after {last}, the last model year.", "Fix that year, or mark it excluded."
-    return "retirement_year", "No model year lies within its dates.", "Fix those, or mark it excluded."
+        return (
+            "start_year",
+            tr("It starts after {last}, the last model year.", last=last),
+            tr("Fix that year, or mark it excluded."),
+        )
+    return "retirement_year", tr("No model year lies within its dates."), tr("Fix those, or mark it excluded.")

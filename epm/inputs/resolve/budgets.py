@@ -15,6 +15,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.policies import emission_terms
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import CO2
 from epm.schema.policies import CO2_BUDGETS, FUEL_BUDGETS
 
@@ -30,11 +31,18 @@ def budgets(scope: Scope, case: Case) -> Iterator[Total]:
             total = _total(Group(scope, case, row, area), np.where(years, row.values["budget"], math.nan))
             total = replace(total, years=years, subject=f"{row.get('fuel', CO2)} from {first} to {last}")
             if total.key in seen:
-                message = f"This is a second row for {area.name} from {first} to {last}."
-                scope.report.error(row.at(), message, "Remove one of the two.")
+                message = tr(
+                    "This is a second row for {area} from {first} to {last}.", area=area.name, first=first, last=last
+                )
+                scope.report.error(row.at(), message, tr("Remove one of the two."))
             if years[-1] and case.periods[-1].end_effects:
-                message = f"End effects repeat what {case.periods[-1].year} uses, but this budget does not count that."
-                remedy = "The plan may save the budget for that year. To prevent it, give that year a limit of its own."
+                message = tr(
+                    "End effects repeat what {year} uses, but this budget does not count that.",
+                    year=case.periods[-1].year,
+                )
+                remedy = tr(
+                    "The plan may save the budget for that year. To prevent it, give that year a limit of its own."
+                )
                 scope.report.warning(row.at("budget"), message, remedy)
             seen.add(total.key)
             yield total
@@ -55,21 +63,34 @@ def _years_counted(scope: Scope, row: Row, first: int, last: int) -> Array:
     report, periods = scope.report, scope.periods
     years = np.array([max(min(last, p.last_year) - max(first, p.first_year) + 1, 0) for p in periods], dtype=float)
     if first > last and {"first_year", "last_year"} <= row.values.keys():
-        report.error(row.at("last_year"), f"The budget ends in {last}, before it begins.", "Check the two years.")
+        report.error(
+            row.at("last_year"),
+            tr("The budget ends in {last}, before it begins.", last=last),
+            tr("Check the two years."),
+        )
     elif not years.any():
-        message = "No model year stands for any year of this budget, so the row has no effect."
-        report.warning(row.at(), message, "Check its First year and Last year.")
+        message = tr("No model year stands for any year of this budget, so the row has no effect.")
+        report.warning(row.at(), message, tr("Check its First year and Last year."))
     elif years.sum() < last - first + 1:
         report.warning(
             row.at("budget"),
-            f"The study covers {years.sum():.0f} of the {last - first + 1} years from {first} to {last}, and may use "
-            "the whole budget in them.",
-            "Lower the budget by what the other years need, and give only the years of the study.",
+            tr(
+                "The study covers {years:.0f} of the {last} years from {first} to {other_last}, and may use the "
+                "whole budget in them.",
+                years=years.sum(),
+                last=last - first + 1,
+                first=first,
+                other_last=last,
+            ),
+            tr("Lower the budget by what the other years need, and give only the years of the study."),
         )
     if odd := [p.year for p in periods if years[p.index] and p.weight != p.last_year - p.first_year + 1]:
         report.warning(
             row.at(),
-            f"A budget counts the calendar years of each model year, and these have another Weight: {listed(odd)}.",
-            "On Years, give them a First year and a Last year in place of a Weight.",
+            tr(
+                "A budget counts the calendar years of each model year, and these have another Weight: {odd}.",
+                odd=listed(odd),
+            ),
+            tr("On Years, give them a First year and a Last year in place of a Weight."),
         )
     return years

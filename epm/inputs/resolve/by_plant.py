@@ -10,6 +10,7 @@ from epm.case.time import Window
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import HEAT_RATE_STEPS, PLANTS
 from epm.schema.columns import Sheet
 from epm.schema.hydro import RUN_OF_RIVER
@@ -28,7 +29,9 @@ def _applied(scope: Scope, sheet: Sheet, change: Callable[[Scope, Plant, list[Ro
     for key, name in rows_of.keys() - known:
         add = scope.report.error if key == "plant" else scope.report.warning
         add(
-            rows_of[key, name][0].at(key), f"No row of Plants has the {key} {name}.", "Fix the name, or remove the row."
+            rows_of[key, name][0].at(key),
+            tr("No row of Plants has the {key} {name}.", key=key, name=name),
+            tr("Fix the name, or remove the row."),
         )
 
     def changed(unit: Plant) -> Plant:
@@ -44,8 +47,11 @@ def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
     if not own or len(plant.burns) > 1 or plant.commitment or plant.corners:
         error(
             rows[0].at(),
-            f"{plant.name} can have heat rate steps only if it burns one fuel, and is not on Commitment or CHP.",
-            "Give it a Fuel and a Heat rate, and no row on Other fuels, Commitment or CHP.",
+            tr(
+                "{plant} can have heat rate steps only if it burns one fuel, and is not on Commitment or CHP.",
+                plant=plant.name,
+            ),
+            tr("Give it a Fuel and a Heat rate, and no row on Other fuels, Commitment or CHP."),
         )
         return plant
     rates = [own, *(row.values["heat_rate"] for row in rows)]
@@ -53,11 +59,20 @@ def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
         if rate < below:
             error(
                 row.at("heat_rate"),
-                f"The heat rate of {plant.name} falls here, from {below:g} to {rate:g}.",
-                "Steps must rise. For a plant that does better at full load, use Commitment.",
+                tr(
+                    "The heat rate of {plant} falls here, from {below:g} to {rate:g}.",
+                    plant=plant.name,
+                    below=below,
+                    rate=rate,
+                ),
+                tr("Steps must rise. For a plant that does better at full load, use Commitment."),
             )
         if row.values["above"] >= top:
-            error(row.at("above"), f"{plant.name} never runs above this.", "Give the share at which the step begins.")
+            error(
+                row.at("above"),
+                tr("{plant} never runs above this.", plant=plant.name),
+                tr("Give the share at which the step begins."),
+            )
     edges = pairwise([0.0, *(row.values["above"] for row in rows), top])
     steps = (HeatRateStep(high - low, rate / own) for (low, high), rate in zip(edges, rates, strict=True))
     return replace(plant, heat_rate_steps=tuple(steps))
@@ -66,9 +81,13 @@ def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
 def _with_pond(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
     row = rows[0]
     if plant.profile is None:
-        scope.report.error(row.at(), f"{plant.name} has no profile to give its river's flow.", "Fill in its Profile.")
+        scope.report.error(
+            row.at(),
+            tr("{plant} has no profile to give its river's flow.", plant=plant.name),
+            tr("Fill in its Profile."),
+        )
         return plant
     window = Window(scope.default(row, "window"))
     if window is Window.WEEK and not scope.time.days_follow_on:
-        scope.report.applied(row, "The days do not follow on, so each day is a window.")
+        scope.report.applied(row, tr("The days do not follow on, so each day is a window."))
     return replace(plant, profile=None, pond=Pond(plant.profile, window, scope.default(row, "base_share")))

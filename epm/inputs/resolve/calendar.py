@@ -12,6 +12,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import SEASONS
 from epm.inputs.tables import Tables
 from epm.inputs.time_series.chronology import Chronology
+from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.system import CALENDAR, TIME, YEARS
 
@@ -25,19 +26,26 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
         first = row.get("first_year", parent.last_year + 1 if parent else year)
         last = row.get("last_year", year)
         if not first <= year <= last or (parent and first <= parent.last_year):
-            message = f"{year} would stand for {first} to {last}."
-            report.error(row.at(), message, "Give each year a span that holds it and overlaps no other.")
+            message = tr("{year} would stand for {first} to {last}.", year=year, first=first, last=last)
+            report.error(row.at(), message, tr("Give each year a span that holds it and overlaps no other."))
             first = last = year
         elif parent and first > parent.last_year + 1:
-            message = f"No model year stands for {parent.last_year + 1} to {first - 1}."
-            report.warning(row.at("first_year"), message, "Their costs are left out.")
+            message = tr(
+                "No model year stands for {last_year} to {first}.", last_year=parent.last_year + 1, first=first - 1
+            )
+            report.warning(row.at("first_year"), message, tr("Their costs are left out."))
         weight = row.get("weight", float(last - first + 1))
         discount = row.get("discount_factor") or _discount(periods, first, last, weight, settings)
         if "weight" not in row.values:
-            report.applied(row, f"Weight is blank. The length of its span is used: {weight:g}.")
+            report.applied(row, tr("Weight is blank. The length of its span is used: {weight:g}.", weight=weight))
         if "discount_factor" not in row.values:
             report.applied(
-                row, f"Discount factor is blank. By {settings.discounting} discounting, it is {discount:.6g}."
+                row,
+                tr(
+                    "Discount factor is blank. By {discounting} discounting, it is {discount:.6g}.",
+                    discounting=settings.discounting,
+                    discount=discount,
+                ),
             )
         periods.append(Period(PeriodIndex(len(periods)), year, first, last, weight, discount, parent))
     return tuple(periods)
@@ -68,15 +76,15 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
         days.append(Day(seasons.index(season), name, range(start, start + len(steps)), wraps, has_minimum))
     for row in rows:
         if "length" not in row.values:
-            report.applied(row, "Length is blank. The default is used: 1.")
+            report.applied(row, tr("Length is blank. The default is used: 1."))
     weight = np.array([row.values["weight"] for row in rows], dtype=float)
     if rows and len(rows) == len(table.rows):
         if not weight.any():
-            message = "Every weight is 0."
-            report.error(rows[0].at("weight"), message, "Give the hours of the year that each step stands for.")
+            message = tr("Every weight is 0.")
+            report.error(rows[0].at("weight"), message, tr("Give the hours of the year that each step stands for."))
         elif min(abs(weight.sum() - hours) for hours in (8760, 8766, 8784)) > 1:
-            message = f"The weights add up to {weight.sum():,.6g} hours, not to a year."
-            report.warning(table.header_at("weight"), message, "Yearly figures cover only those hours.")
+            message = tr("The weights add up to {weight:,.6g} hours, not to a year.", weight=weight.sum())
+            report.warning(table.header_at("weight"), message, tr("Yearly figures cover only those hours."))
     length = np.array([row.get("length", 1) for row in rows], dtype=float)
     time = Time(
         seasons, tuple(days), tuple(row.values["step"] for row in rows), weight, length, settings.days_follow_on
@@ -98,15 +106,24 @@ def _stamped_time(chronology: Chronology, settings: Settings, report: Report) ->
         days.append(Day(months.index(date.month), str(date.day), range(steps[0], steps[-1] + 1), settings.days_wrap))
     report.note(
         place,
-        f"The time stamps make {len(stamps):,} steps of {chronology.hours:g} h from {stamps[0]:%Y-%m-%d %H:%M}. Each "
-        "stamp is the start of its step, the days follow on, and they serve for every model year.",
+        tr(
+            "The time stamps make {count:,} steps of {hours:g} h from {stamps:%Y-%m-%d %H:%M}. Each stamp is the "
+            "start of its step, the days follow on, and they serve for every model year.",
+            count=len(stamps),
+            hours=chronology.hours,
+            stamps=stamps[0],
+        ),
     )
     repeats = max(8760 / length.sum(), 1.0)
     if repeats > 1 + 1e-9:
         report.warning(
             place,
-            f"The time stamps cover {length.sum():,g} hours, so each counts {repeats:.4g} times to make a year.",
-            "Give a whole year, unless these hours are meant to stand for one.",
+            tr(
+                "The time stamps cover {length:,g} hours, so each counts {repeats:.4g} times to make a year.",
+                length=length.sum(),
+                repeats=repeats,
+            ),
+            tr("Give a whole year, unless these hours are meant to stand for one."),
         )
     seasons, names = tuple(SEASONS[month - 1] for month in months), tuple(f"{stamp:%H:%M}" for stamp in stamps)
     return Time(seasons, tuple(days), names, repeats * length, length, days_follow_on=True, stamps=stamps)
@@ -117,12 +134,14 @@ def _check_real_days(time: Time, rows: list[Row], report: Report) -> None:
         if not np.isclose(time.repeats(day), time.repeats(time.days[0]), rtol=1e-3):
             report.warning(
                 rows[day.steps[0]].at("weight"),
-                "The days follow on from one another, but this one stands for more or fewer days than the first.",
-                "For representative days, set Days follow on to no.",
+                tr("The days follow on from one another, but this one stands for more or fewer days than the first."),
+                tr("For representative days, set Days follow on to no."),
             )
             break
     for row in [row for row in rows[: time.days[-1].steps[0]] if "wraps" in row.values][:1]:
-        report.warning(row.at("wraps"), "The days follow on, so only the last can wrap.", "Clear the other cells.")
+        report.warning(
+            row.at("wraps"), tr("The days follow on, so only the last can wrap."), tr("Clear the other cells.")
+        )
 
 
 def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
@@ -132,10 +151,14 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
     first_rows: dict[int, Row] = {}
     for row in sorted(table.usable, key=lambda row: row.values["order"]):
         if (number := numbers.get(_day_of(row))) is None:
-            report.error(row.at("day"), f"Time has no day {' '.join(_day_of(row))}.", "Fix its season or its day.")
+            report.error(
+                row.at("day"),
+                tr("Time has no day {day_of}.", day_of=" ".join(_day_of(row))),
+                tr("Fix its season or its day."),
+            )
             continue
         if "repeats" not in row.values:
-            report.applied(row, "Repeats is blank. The default is used: 1.")
+            report.applied(row, tr("Repeats is blank. The default is used: 1."))
         spells.append(Spell(number, row.get("repeats", 1.0)))
         first_rows.setdefault(number, row)
     if not spells or len(spells) < len(table.rows) or any(row.refused for row in table.rows):
@@ -146,9 +169,13 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
         if not np.isclose(counts[number], repeats[number], rtol=1e-3):
             report.error(
                 first_rows[number].at("repeats") if number in first_rows else (table.title, ""),
-                f"{' '.join(name)} comes {counts[number]:g} times here, but its weights on Time make it "
-                f"{repeats[number]:g}.",
-                "Make the two agree, or storage could give more than it took.",
+                tr(
+                    "{name} comes {counts:g} times here, but its weights on Time make it {repeats:g}.",
+                    name=" ".join(name),
+                    counts=counts[number],
+                    repeats=repeats[number],
+                ),
+                tr("Make the two agree, or storage could give more than it took."),
             )
     # What is left between the two is the rounding of typed figures, which must not make energy either.
     return tuple(Spell(day, float(count * repeats[day] / counts[day])) for day, count in spells)
@@ -161,8 +188,8 @@ def _day_of(row: Row) -> tuple[str, str]:
 def _flag_of_day(steps: list[Row], key: str, blank: bool, report: Report) -> bool:
     given = [row for row in steps if key in row.values]
     if len({row.values[key] for row in given}) > 1:
-        message = f"The steps of this day disagree on {TIME.by_key[key].name}."
-        report.error(given[-1].at(key), message, "Fill it in once for the day.")
+        message = tr("The steps of this day disagree on {by_key}.", by_key=TIME.by_key[key].name)
+        report.error(given[-1].at(key), message, tr("Fill it in once for the day."))
     return given[0].values[key] if given else blank
 
 
@@ -170,5 +197,5 @@ def _warn_if_out_of_order(steps: list[Row], report: Report) -> None:
     """Warn of a day whose numbered steps are out of order, as they are after sorting them as text."""
     numbers = [int(row.values["step"]) for row in steps if row.values["step"].isdecimal()]
     if len(numbers) == len(steps) and numbers != sorted(numbers):
-        message = "This day's steps are not in rising order, and run in the order of their rows."
-        report.warning(steps[0].at("step"), message, "Sort them if that is not meant.")
+        message = tr("This day's steps are not in rising order, and run in the order of their rows.")
+        report.warning(steps[0].at("step"), message, tr("Sort them if that is not meant."))

@@ -12,6 +12,7 @@ from epm.case.policies import Pool
 from epm.case.time import Array, Window
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
 from epm.schema.columns import POWER, label_key
 from epm.schema.trade import LINES
@@ -24,8 +25,8 @@ def resolve_pools(
     report, demand = scope.report, _demand(scope, profiles)
     for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
         if row.values["carrier"] == POWER:
-            message = "Power has sheets of its own."
-            report.error(row.at("carrier"), message, "Use Demand and Lines for it, and remove this row.")
+            message = tr("Power has sheets of its own.")
+            report.error(row.at("carrier"), message, tr("Use Demand and Lines for it, and remove this row."))
     supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
     supplied |= {(corner.carrier, unit.zone) for unit in units for corner in unit.corners}
     supplied |= {(line.carrier, zone) for line in lines for zone in line.asset.zones}
@@ -41,7 +42,9 @@ def resolve_pools(
     for row in scope.rows(CARRIERS):
         carrier = row.values["carrier"]
         if any(pool.carrier == carrier for pool in pools):
-            report.error(row.at("carrier"), "A solar thermal plant's own heat has this name.", "Choose another.")
+            report.error(
+                row.at("carrier"), tr("A solar thermal plant's own heat has this name."), tr("Choose another.")
+            )
         window, price = Window(scope.default(row, "window")), scope.default(row, "shortfall_price")
         price = scope.settings.value_of_lost_load if price is None else price
         for name, zones in _groups(scope, carrier).items():
@@ -50,11 +53,13 @@ def resolve_pools(
                 own = {zone: demand[carrier, zone] for zone in zones if (carrier, zone) in demand}
                 pools.append(Pool(carrier, name, tuple(zones), window, price, own, scope.default(row, "let_go")))
             if here & wanted and not here & supplied:
-                message = f"{carrier} is needed in {name}, but nothing makes it there."
-                report.warning(row.at("carrier"), message, "Add a converter, or a pipe from a zone that has one.")
+                message = tr("{carrier} is needed in {name}, but nothing makes it there.", carrier=carrier, name=name)
+                report.warning(row.at("carrier"), message, tr("Add a converter, or a pipe from a zone that has one."))
     for row in scope.rows(LINES):
         if any(p.carrier == row.get("carrier") and {row.get("from"), row.get("to")} <= {*p.zones} for p in pools):
-            report.warning(row.at("carrier"), "Both ends lie in one pool, so the pipe is of no use.", "Split the pool.")
+            report.warning(
+                row.at("carrier"), tr("Both ends lie in one pool, so the pipe is of no use."), tr("Split the pool.")
+            )
     return tuple(pools)
 
 
@@ -69,9 +74,11 @@ def _groups(scope: Scope, carrier: str) -> dict[str, list[str]]:
         if label_key(row.values["pool"]) in (
             label_key(zone) for zone in scope.zones if pooled.get(zone) != pooled[row.values["zone"]]
         ):
-            scope.report.error(row.at("pool"), "The pool has the name of a zone that is not in it.", "Rename it.")
+            scope.report.error(
+                row.at("pool"), tr("The pool has the name of a zone that is not in it."), tr("Rename it.")
+            )
         elif len(groups[pooled[row.values["zone"]]]) == 1:
-            scope.report.warning(row.at("pool"), "This pool has only one zone.", "Check how its name is spelt.")
+            scope.report.warning(row.at("pool"), tr("This pool has only one zone."), tr("Check how its name is spelt."))
     return groups
 
 
@@ -86,7 +93,9 @@ def _demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[tuple[str, str]
         if (hours := shape @ time.weight).all():
             demand[key] = (1000 * energy / hours)[:, None] * shape + demand.get(key, 0)
         elif time.weight @ steps:
-            scope.report.error(row.at("profile"), "The profile is 0 throughout.", "Name another, or clear the cell.")
+            scope.report.error(
+                row.at("profile"), tr("The profile is 0 throughout."), tr("Name another, or clear the cell.")
+            )
         else:
-            scope.report.error(row.at("season"), "The season has no hours.", "Give its steps a weight.")
+            scope.report.error(row.at("season"), tr("The season has no hours."), tr("Give its steps a weight."))
     return demand

@@ -9,6 +9,7 @@ from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.scope import Scope, Subject, name_of, shown
 from epm.inputs.tables.by_year import Curve
+from epm.language import tr
 
 T = TypeVar("T")
 # A part, such as the energy of storage, never takes these from the whole asset. It does share the dates.
@@ -50,7 +51,13 @@ class Cells:
             return self.scope.default(source, key)
         name, value = source.table.sheet.by_key[key].name, source.values[key]
         self.scope.report.applied(
-            self.row, f"{name} is blank. The technology {source.values['technology']} gives {shown(value)}."
+            self.row,
+            tr(
+                "{name} is blank. The technology {technology} gives {shown}.",
+                name=name,
+                technology=source.values["technology"],
+                shown=shown(value),
+            ),
         )
         return value
 
@@ -124,7 +131,7 @@ class Cells:
     def varying(self, key: str, table: dict[Subject, T]) -> T | None:
         """Look up the asset in a table by plant or technology. Its own cell wins over its technology's row there."""
         if (own := table.get(("plant", self.name))) is not None:
-            self.unused(key, "The plant has a row of its own by season or year.")
+            self.unused(key, tr("The plant has a row of its own by season or year."))
             return own
         return None if key in self.row.values else table.get(("technology", self.row.get("technology")))
 

@@ -15,6 +15,7 @@ from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import Column
 from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
 from epm.schema.system import TIME
@@ -63,8 +64,8 @@ class UnitCommitment:
         if not rows.rows:
             return plant
         if plant.asset.kind is AssetKind.CONVERTER:
-            message = f"{plant.name} is a converter, which is not started and stopped."
-            rows.error("plant", message, "Name a plant or a storage unit.")
+            message = tr("{plant} is a converter, which is not started and stopped.", plant=plant.name)
+            rows.error("plant", message, tr("Name a plant or a storage unit."))
             return plant
         making = _within_ramps(self.scope, replace(_switching(rows), **_fuel(rows, plant)), plant.machines[0])
         _check_days(rows, making)
@@ -77,14 +78,14 @@ class UnitCommitment:
             plant = replace(plant, storage=replace(plant.storage, commitment=pumps, reversible=rows["reversible"]))
         else:
             for place, column in rows.filled(CHARGING):
-                message = f"{plant.name} is not storage, so {column} is not used."
-                self.scope.report.warning(place, message, "Clear the cell.")
+                message = tr("{plant} is not storage, so {column} is not used.", plant=plant.name, column=column)
+                self.scope.report.warning(place, message, tr("Clear the cell."))
         return _in_units(cells, replace(plant, commitment=making))
 
     def report_unused_rows(self) -> None:
         for (kind, name), row in self._rows.items():
             if row not in self._used:
-                self.scope.report.note(row.at(kind), f"Nothing in the study falls under {name}.")
+                self.scope.report.note(row.at(kind), tr("Nothing in the study falls under {name}.", name=name))
 
 
 def _switching(rows: _Rows) -> Commitment:
@@ -98,12 +99,20 @@ def _switching(rows: _Rows) -> Commitment:
         start_time=rows.or_never("start_time", per=60),
         stop_time=rows.or_never("stop_time", per=60),
     )
-    minimum, remedy = commitment.minimum, "Raise it to that, or clear it."
+    minimum, remedy = commitment.minimum, tr("Raise it to that, or clear it.")
     if commitment.start_power < minimum:
-        message = f"{rows.name} could never start: its start power is below its minimum stable output of {minimum:g}."
+        message = tr(
+            "{rows} could never start: its start power is below its minimum stable output of {minimum:g}.",
+            rows=rows.name,
+            minimum=minimum,
+        )
         rows.error("start_power", message, remedy)
     if commitment.stop_power < minimum:
-        message = f"{rows.name} could never stop: its stop power is below its minimum stable output of {minimum:g}."
+        message = tr(
+            "{rows} could never stop: its stop power is below its minimum stable output of {minimum:g}.",
+            rows=rows.name,
+            minimum=minimum,
+        )
         rows.error("stop_power", message, remedy)
     return commitment
 
@@ -124,25 +133,25 @@ def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
     full, minimum = first_heat_rate(rows.scope, plant, rows.rows[0]), rows["minimum_stable_output"]
     if not full:
         for place, column in rows.filled(FUELLED):
-            message = f"{plant.name} has no heat rate, so {column} is not used."
-            rows.scope.report.warning(place, message, "Clear the cell.")
+            message = tr("{plant} has no heat rate, so {column} is not used.", plant=plant.name, column=column)
+            rows.scope.report.warning(place, message, tr("Clear the cell."))
         return {}
     row = rows.source("heat_rate_at_minimum", "part_load_penalty")
     key = "heat_rate_at_minimum" if "heat_rate_at_minimum" in row.values else "part_load_penalty"
     penalty = row.values[key] / full - 1 if key == "heat_rate_at_minimum" else rows[key]
     idle = 0.0
     if {"heat_rate_at_minimum", "part_load_penalty"} <= row.values.keys():
-        message = f"{rows.name} has both a heat rate at minimum and a part-load penalty."
-        rows.error(key, message, "Clear one of the two.")
+        message = tr("{rows} has both a heat rate at minimum and a part-load penalty.", rows=rows.name)
+        rows.error(key, message, tr("Clear one of the two."))
     elif penalty < -1e-9:
-        message = f"{rows.name} has a heat rate at minimum below its {full:g} at full load."
-        rows.error(key, message, "Raise it, or give a Part-load penalty, which suits every plant of a technology.")
+        message = tr("{rows} has a heat rate at minimum below its {full:g} at full load.", rows=rows.name, full=full)
+        rows.error(key, message, tr("Raise it, or give a Part-load penalty, which suits every plant of a technology."))
     elif penalty > 1e-9 and not 0 < minimum < 1:
-        message = f"{rows.name} has a heat rate for part load, but no part load."
-        rows.error(key, message, "Give a Minimum stable output below 1.")
+        message = tr("{rows} has a heat rate for part load, but no part load.", rows=rows.name)
+        rows.error(key, message, tr("Give a Minimum stable output below 1."))
     elif minimum * (1 + penalty) > 1 + 1e-9:
-        message = f"{rows.name} would burn more fuel at its minimum than at full load."
-        rows.error(key, message, f"Keep the heat rate at minimum to {full / minimum:.4g} or less.")
+        message = tr("{rows} would burn more fuel at its minimum than at full load.", rows=rows.name)
+        rows.error(key, message, tr("Keep the heat rate at minimum to {full:.4g} or less.", full=full / minimum))
     elif penalty > 1e-9:
         idle = min(minimum * penalty / (1 - minimum), 1.0)
     return {"idle_fuel": idle, "start_fuel": rows["start_fuel"] / full}
@@ -155,11 +164,15 @@ def _check_days(rows: _Rows, commitment: Commitment) -> None:
         if hours > shortest * (1 + 1e-9):
             report.warning(
                 rows.source(key).at(key),
-                f"{hours:g} h is longer than a day of Time, and holds only for its {shortest:g} h.",
-                "Use representative weeks, or real days that follow on.",
+                tr(
+                    "{hours:g} h is longer than a day of Time, and holds only for its {shortest:g} h.",
+                    hours=hours,
+                    shortest=shortest,
+                ),
+                tr("Use representative weeks, or real days that follow on."),
             )
     if place := _blank_length(rows.scope):
-        report.warning(place, "Length is blank, so for commitment each step lasts an hour.", "Fill in Length.")
+        report.warning(place, tr("Length is blank, so for commitment each step lasts an hour."), tr("Fill in Length."))
 
 
 def _blank_length(scope: Scope) -> Place | None:
@@ -174,8 +187,11 @@ def _check_minimum(rows: _Rows, commitment: Commitment, plant: Plant) -> None:
     if plant.profile is not None and commitment.minimum > np.max(plant.profile):
         rows.scope.report.warning(
             rows.source("minimum_stable_output").at("minimum_stable_output"),
-            f"{plant.name} has a profile that never reaches its minimum stable output, so not all its units can run.",
-            "Lower the minimum.",
+            tr(
+                "{plant} has a profile that never reaches its minimum stable output, so not all its units can run.",
+                plant=plant.name,
+            ),
+            tr("Lower the minimum."),
         )
 
 
@@ -185,23 +201,30 @@ def _in_units(cells: Cells, plant: Plant) -> Plant:
     if asset.status == "candidate":
         in_part = [p for p in cells.scope.periods if any(0 < v.share_running(p) < 1 for v in asset.vintages)]
         if cells.missing("unit_size"):
-            note("With no Unit size, its commitment is continuous, even in mip.")
+            note(tr("With no Unit size, its commitment is continuous, even in mip."))
         elif in_part:
             note(
-                f"It may be installed for a part of {listed(p.year for p in in_part)}. Its commitment is continuous "
-                "then."
+                tr(
+                    "It may be installed for a part of {names}. Its commitment is continuous then.",
+                    names=listed(p.year for p in in_part),
+                )
             )
         return replace(plant, uncounted=tuple(period.index for period in in_part))
     if not asset.ceiling:
         return plant
     equal = equal_units(asset.ceiling, size or asset.ceiling)
     if size is None:
-        note("With no Unit size, it is committed as one unit.")
+        note(tr("With no Unit size, it is committed as one unit."))
     elif not math.isclose(equal, size, rel_tol=0.02):
         cells.warning(
             "unit_size",
-            f"{cells.name} is not a whole number of {size:g} MW units, and is taken as {asset.ceiling / equal:.0f} of "
-            f"{equal:.4g} MW.",
-            "Give it a Unit size that fits its capacity.",
+            tr(
+                "{name} is not a whole number of {size:g} MW units, and is taken as {ceiling:.0f} of {equal:.4g} MW.",
+                name=cells.name,
+                size=size,
+                ceiling=asset.ceiling / equal,
+                equal=equal,
+            ),
+            tr("Give it a Unit size that fits its capacity."),
         )
     return replace(plant, unit_size=equal, asset=replace(asset, integer_unit=asset.integer_unit and equal))

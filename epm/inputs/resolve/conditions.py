@@ -13,6 +13,7 @@ from epm.case.time import Array
 from epm.inputs.base.probabilities import shared_out
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope, Subject
+from epm.language import tr
 from epm.schema.assets import PLANTS
 from epm.schema.columns import label_key
 from epm.schema.hydro import HYDRO_CONDITIONS, MEAN, RESERVOIRS
@@ -40,19 +41,23 @@ def resolve_conditions(scope: Scope, units: tuple[Plant, ...]) -> tuple[Conditio
         factors = dict(_factors(scope, by_subject, hydro))
         conditions.append(Condition(_name(scope, rows), chances[number] if chances else 1 / len(groups), factors))
     if len(conditions) == 1 and is_read:
-        message = f"{conditions[0].name} is the only hydro condition, so it is taken to be certain."
-        scope.report.warning(leading[0].at("condition"), message, "Add a row for each other condition.")
+        message = tr(
+            "{conditions} is the only hydro condition, so it is taken to be certain.", conditions=conditions[0].name
+        )
+        scope.report.warning(leading[0].at("condition"), message, tr("Add a row for each other condition."))
     return tuple(conditions)
 
 
 def _name(scope: Scope, rows: list[Row]) -> str:
     name: str = rows[0].values["condition"]
     if label_key(name) == label_key(MEAN):
-        message = f"The results use the name {MEAN} for the mean of all conditions."
-        scope.report.error(rows[0].at("condition"), message, "Give it another name, such as Normal.")
+        message = tr("The results use the name {mean} for the mean of all conditions.", mean=MEAN)
+        scope.report.error(rows[0].at("condition"), message, tr("Give it another name, such as Normal."))
     for row in (row for row in rows if row.values["condition"] != name):
-        message = f"'{row.values['condition']}' is read as the same name as '{name}'."
-        scope.report.warning(row.at("condition"), message, "If it is another, rename it.")
+        message = tr(
+            "'{condition}' is read as the same name as '{name}'.", condition=row.values["condition"], name=name
+        )
+        scope.report.warning(row.at("condition"), message, tr("If it is another, rename it."))
     return name
 
 
@@ -60,8 +65,12 @@ def _with_probability(scope: Scope, rows: list[Row]) -> Row:
     """Find the row that gives a condition's probability, or else its first. Any others must agree with it."""
     first, *others = [row for row in rows if "probability" in row.values] or rows[:1]
     for row in (row for row in others if row.values["probability"] != first.values["probability"]):
-        message = f"Row {first.number + 1} gives {row.values['condition']} another probability."
-        scope.report.error(row.at("probability"), message, "Give it on one row, or the same on all.")
+        message = tr(
+            "Row {number} gives {condition} another probability.",
+            number=first.number + 1,
+            condition=row.values["condition"],
+        )
+        scope.report.error(row.at("probability"), message, tr("Give it on one row, or the same on all."))
     return first
 
 
@@ -71,8 +80,8 @@ def _by_subject(scope: Scope, rows: list[Row], hydro: list[Plant]) -> dict[Subje
     for row in (row for row in rows if not row.refused):
         if "factor" not in row.values:
             if row.values.keys() & _WHERE:
-                remedy = "Fill it in. For the case's own water, give only Condition and Probability."
-                scope.report.error(row.at("factor"), "The row has no Factor.", remedy)
+                remedy = tr("Fill it in. For the case's own water, give only Condition and Probability.")
+                scope.report.error(row.at("factor"), tr("The row has no Factor."), remedy)
         elif subject := scope.subject(row, "plant"):
             _check_years(scope, row)
             _check_subject(scope, row, subject, hydro)
@@ -82,10 +91,12 @@ def _by_subject(scope: Scope, rows: list[Row], hydro: list[Plant]) -> dict[Subje
 
 def _check_years(scope: Scope, row: Row) -> None:
     if row.get("from_year", 0) > row.get("to_year", np.inf):
-        scope.report.error(row.at("to_year"), "To year is before From year.", "Fix one of the two.")
+        scope.report.error(row.at("to_year"), tr("To year is before From year."), tr("Fix one of the two."))
     elif not _covered(scope, row).any():
         place = row.at("from_year" if "from_year" in row.values else "to_year")
-        scope.report.warning(place, "No model year lies in these years, so the row has no effect.", "Fix the years.")
+        scope.report.warning(
+            place, tr("No model year lies in these years, so the row has no effect."), tr("Fix the years.")
+        )
 
 
 def _check_subject(scope: Scope, row: Row, subject: Subject, hydro: list[Plant]) -> None:
@@ -95,16 +106,18 @@ def _check_subject(scope: Scope, row: Row, subject: Subject, hydro: list[Plant])
     named = [unit for unit in hydro if name == (unit.name if key == "plant" else unit.technology)]
     lakes = [unit.storage.reservoir for unit in named if unit.storage and unit.storage.reservoir]
     if named and len(lakes) == len(named) and not any(lake.inflow.any() for lake in lakes):
-        message = f"{name} has no inflow of its own, so the row has no effect."
-        scope.report.warning(row.at(key), message, "Give the factor to the reservoirs upstream.")
+        message = tr("{name} has no inflow of its own, so the row has no effect.", name=name)
+        scope.report.warning(row.at(key), message, tr("Give the factor to the reservoirs upstream."))
     elif named or any(plant.get(key) == name for plant in plants) or (key == "plant" and name in dams):
         return
     elif key == "plant":
-        remedy = f"Name a row of {PLANTS.name} or {RESERVOIRS.name}."
-        scope.report.error(row.at(key), f"{name} is neither a plant nor a reservoir.", remedy)
+        remedy = tr("Name a row of {plants} or {reservoirs}.", plants=PLANTS.label, reservoirs=RESERVOIRS.label)
+        scope.report.error(row.at(key), tr("{name} is neither a plant nor a reservoir.", name=name), remedy)
     else:
-        message = f"No plant or reservoir in the study has the technology {name}, so the row has no effect."
-        scope.report.warning(row.at(key), message, "Fix the name, or remove the row.")
+        message = tr(
+            "No plant or reservoir in the study has the technology {name}, so the row has no effect.", name=name
+        )
+        scope.report.warning(row.at(key), message, tr("Fix the name, or remove the row."))
 
 
 def _covered(scope: Scope, row: Row) -> NDArray[np.bool_]:
@@ -132,7 +145,7 @@ def _layered(scope: Scope, rows: list[Row]) -> Array:
         covered = _covered(scope, row)
         for other in rows[:number]:
             if rank(other) == rank(row) and (covered & _covered(scope, other)).any():
-                message = f"The years of this row overlap with those of row {other.number + 1}."
-                scope.report.error(row.at("from_year"), message, "Give each model year one factor.")
+                message = tr("The years of this row overlap with those of row {number}.", number=other.number + 1)
+                scope.report.error(row.at("from_year"), message, tr("Give each model year one factor."))
         factor[covered] = row.values["factor"]
     return factor

@@ -7,6 +7,7 @@ from epm.case import Case
 from epm.case.costs import Cost
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.reserves import RESERVE_PRODUCTS
 from epm.schema.settings import SETTING_ROWS, TEMPLATE_SETTINGS
 from epm.schema.technologies import TECHNOLOGIES
@@ -26,8 +27,16 @@ def _check_technologies(scope: Scope, units: Mapping[str, Cells]) -> None:
         if not row or scope.tables.units.is_currency(row.get("currency", currency)):
             continue
         if any(row.get(key) and cells.given(key) and not cells.own(key) for key in money):
-            name, remedy = row.values["technology"], f"Convert them, and type {currency} as its Currency."
-            message = f"{name} has its costs in {row.values['currency']}, but they are read as {currency}."
+            name, remedy = (
+                row.values["technology"],
+                tr("Convert them, and type {currency} as its Currency.", currency=currency),
+            )
+            message = tr(
+                "{name} has its costs in {currency}, but they are read as {other_currency}.",
+                name=name,
+                currency=row.values["currency"],
+                other_currency=currency,
+            )
             scope.report.one_of_many(row.at("currency"), name, message, remedy)
 
 
@@ -41,8 +50,17 @@ def _check_penalties(scope: Scope, case: Case) -> None:
         if is_prefilled or column.key not in scope.tables.settings:
             scope.report.warning(
                 scope.setting_at(column.key),
-                f"{column.name} is {value:,.10g}, a default in US dollars, but it is read as {currency}.",
-                f"Type its value in {currency}, with the Unit {column.unit.replace('$', currency)}.",
+                tr(
+                    "{column} is {value:,.10g}, a default in US dollars, but it is read as {currency}.",
+                    column=column.label,
+                    value=value,
+                    currency=currency,
+                ),
+                tr(
+                    "Type its value in {currency}, with the Unit {replace}.",
+                    currency=currency,
+                    replace=column.unit.replace("$", currency),
+                ),
             )
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from epm.case.assets import Asset
 from epm.inputs.resolve.cells import Cells
+from epm.language import tr
 
 _GIVE_START = "Fill in Start year."
 
@@ -29,15 +30,17 @@ def _check_life(cells: Cells, asset: Asset) -> None:
         last = periods[-1].last_year if cells.scope.settings.lives == "calendar years" else periods[-1].year
         if end <= last and any(vintage.runs(period) for period in periods):  # else it is reported as left out
             name = f"{cells.name} (retired in {math.ceil(end)})"
-            message = f"{name} retires within the study, by a Life that it takes from its technology."
-            cells.scope.report.one_of_many(cells.row.at("retirement_year"), name, message, "Fill in Retirement year.")
+            message = tr("{name} retires within the study, by a Life that it takes from its technology.", name=name)
+            cells.scope.report.one_of_many(
+                cells.row.at("retirement_year"), name, message, tr("Fill in Retirement year.")
+            )
     elif cells.missing("start_year") and cells.own("life"):
         if cells["life"] <= periods[-1].year - periods[0].year:
-            message = f"{cells.name} never retires: its Life has no Start year to count from."
-            remedy = "Fill in Start year or Retirement year."
+            message = tr("{name} never retires: its Life has no Start year to count from.", name=cells.name)
+            remedy = tr("Fill in Start year or Retirement year.")
             cells.scope.report.one_of_many(cells.row.at("start_year"), cells.name, message, remedy)
         else:
-            cells.unused("life", "There is no Start year to count it from.")
+            cells.unused("life", tr("There is no Start year to count it from."))
 
 
 def _check_first_year(cells: Cells, asset: Asset) -> None:
@@ -47,13 +50,18 @@ def _check_first_year(cells: Cells, asset: Asset) -> None:
     is_ordered = asset.status == "candidate" and cells.scope.settings.first_order_year is not None
     if not is_ordered and any(vintage.first_year < ready for vintage in asset.vintages):
         name = f"{cells.name} (ready in {ready} if begun in {periods[0].first_year})"
-        message = (
-            f"{name} has no Start year, so it may run before its Lead time has passed. That only spreads its capex."
+        message = tr(
+            "{name} has no Start year, so it may run before its Lead time has passed. That only spreads its capex.",
+            name=name,
         )
         is_candidate = asset.status == "candidate"
-        warn(name, message, "Fill in Start year, or the setting First order year." if is_candidate else _GIVE_START)
+        warn(name, message, tr("Fill in Start year, or the setting First order year.") if is_candidate else _GIVE_START)
     elif asset.status == "committed" and asset.vintages and len(periods) > 1:
-        message = f"{cells.name} is committed with no Start year, so it runs from {asset.vintages[0].first_year}."
+        message = tr(
+            "{name} is committed with no Start year, so it runs from {first_year}.",
+            name=cells.name,
+            first_year=asset.vintages[0].first_year,
+        )
         warn(cells.name, message, _GIVE_START)
 
 
@@ -66,8 +74,11 @@ def _check_part_periods(cells: Cells, asset: Asset) -> None:
             cells.scope.report.one_of_many(
                 cells.row.at("start_year" if in_part[0].share_to_come(period) else "retirement_year"),
                 name,
-                f"{name} is installed for only a part of a model year's span, and counts as a smaller asset "
-                "throughout. That hides any shortage or more expensive output in the years without it.",
-                "On Years, let a span begin in the year in which it starts or retires.",
+                tr(
+                    "{name} is installed for only a part of a model year's span, and counts as a smaller asset "
+                    "throughout. That hides any shortage or more expensive output in the years without it.",
+                    name=name,
+                ),
+                tr("On Years, let a span begin in the year in which it starts or retires."),
             )
             return

@@ -9,6 +9,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.tables.demand_growth import growth_factors, growth_rates, last_typed
+from epm.language import tr
 from epm.schema.assets import PLANTS
 from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
@@ -27,7 +28,9 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     demand, rows_of = {}, scope.rows_by(DEMAND, "zone")
     for row in scope.rows(DEMAND):
         if not row.refused and not row.values.keys() & {"peak", "energy", "factor", "growth"}:
-            report.warning(row.at(), "The row gives no demand.", "Fill in Peak or Energy, with a row for each year.")
+            report.warning(
+                row.at(), tr("The row gives no demand."), tr("Fill in Peak or Energy, with a row for each year.")
+            )
     for zone_row in scope.rows(ZONES):
         rows = rows_of[zone := zone_row.values["zone"]]
         peak, energy = (_forecast(scope, zone, rows, key) for key in ("peak", "energy"))
@@ -40,22 +43,28 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
         if peak is None and energy is None:
             if zone not in by_step and half_read and not _is_for_transit(scope, zone):
-                remedy = f"If it is in a column of {half_read} that is not read, give that column the zone's name."
-                report.one_of_many(zone_row.at("zone"), zone, f"{zone} has no demand.", remedy)
+                remedy = tr(
+                    "If it is in a column of {half_read} that is not read, give that column the zone's name.",
+                    half_read=half_read,
+                )
+                report.one_of_many(zone_row.at("zone"), zone, tr("{zone} has no demand.", zone=zone), remedy)
             elif zone not in by_step:
-                report.applied(zone_row, "The zone has no demand.")
+                report.applied(zone_row, tr("The zone has no demand."))
             if "demand_profile" in zone_row.values and not refused:
                 report.warning(
                     zone_row.at("demand_profile"),
-                    f"{zone}'s demand profile is not used.",
-                    "Give it a peak or an energy on Demand, or clear the cell.",
+                    tr("{zone}'s demand profile is not used.", zone=zone),
+                    tr("Give it a peak or an energy on Demand, or clear the cell."),
                 )
         elif zone in by_step:
             report.error(
                 rows[0].at(),
-                f"{zone} also has a column on Demand by step.",
-                "Give its demand in one way only. For growth, give a Factor or a Growth here, in place of Peak and "
-                "Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as its Demand profile.",
+                tr("{zone} also has a column on Demand by step.", zone=zone),
+                tr(
+                    "Give its demand in one way only. For growth, give a Factor or a Growth here, in place of "
+                    "Peak and Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as "
+                    "its Demand profile."
+                ),
             )
         else:
             shape = profile_of(scope, zone_row, "demand_profile", scope.default(zone_row, "demand_profile"), profiles)
@@ -67,14 +76,23 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             lowest = min((row for row in typed if zone in row.spread), key=lambda row: row.spread[zone], default=None)
             report.warning(
                 lowest.at(("name", zone)) if lowest else rows[0].at(),
-                f"{zone}'s demand is negative in {(demand[zone] < -1e-9).sum()} of its steps, down to "
-                f"{demand[zone].min():,.4g} MW in {scope.years[demand[zone].min(axis=1).argmin()]}.",
-                "If that marks a missing value, fill it in."
+                tr(
+                    "{zone}'s demand is negative in {value} of its steps, down to {demand:,.4g} MW in {years}.",
+                    zone=zone,
+                    value=(demand[zone] < -1e-09).sum(),
+                    demand=demand[zone].min(),
+                    years=scope.years[demand[zone].min(axis=1).argmin()],
+                ),
+                tr("If that marks a missing value, fill it in.")
                 if lowest
-                else "Check that its energy is not too low for its peak.",
+                else tr("Check that its energy is not too low for its peak."),
             )
     if not (by_step or refused or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
-        report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")
+        report.error(
+            (DEMAND.name, ""),
+            tr("The case has no demand."),
+            tr("Fill in {demand} or {demand_by_step}.", demand=DEMAND.label, demand_by_step=DEMAND_BY_STEP.label),
+        )
     return demand
 
 
@@ -102,14 +120,24 @@ def _check_growth(scope: Scope, rows: list[Row], by_step: Array | None) -> None:
     if by_step is not None:
         later = by_step[np.array(scope.years) >= min(row.get("year", 0) for row in growing)]
         if (later != later[:1]).any() and not scope.tables.is_varied:
-            message = f"{zone}'s demand changes by year on {DEMAND_BY_STEP.name}, and Growth is added to that."
-            report.warning(growing[0].at("growth"), message, "If it would grow twice, give Growth a later Year.")
+            message = tr(
+                "{zone}'s demand changes by year on {demand_by_step}, and Growth is added to that.",
+                zone=zone,
+                demand_by_step=DEMAND_BY_STEP.label,
+            )
+            report.warning(growing[0].at("growth"), message, tr("If it would grow twice, give Growth a later Year."))
     elif not lasts and not any(row.refused for row in rows):
-        report.error(growing[0].at("growth"), f"{zone} has no demand to grow.", "Give it a Peak or an Energy.")
+        report.error(
+            growing[0].at("growth"), tr("{zone} has no demand to grow.", zone=zone), tr("Give it a Peak or an Energy.")
+        )
     for row in growing if lasts else ():
         if row.get("year", 9999) < min(lasts) or min(lasts) >= scope.years[-1] > scope.years[0]:
-            message = f"{zone}'s demand is given until {min(lasts)}, so Growth has no effect before then."
-            report.warning(row.at("growth"), message, "Clear the cell, or the later Peak and Energy.")
+            message = tr(
+                "{zone}'s demand is given until {lasts}, so Growth has no effect before then.",
+                zone=zone,
+                lasts=min(lasts),
+            )
+            report.warning(row.at("growth"), message, tr("Clear the cell, or the later Peak and Energy."))
 
 
 def _is_for_transit(scope: Scope, zone: str) -> bool:
@@ -131,14 +159,20 @@ def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
                 and row.values.keys() & {"peak", "energy"}
                 and scope.years[0] <= year <= scope.years[-1]
             ):
-                message = f"{DEMAND.by_key[key].name} is blank, so it stays at that of {nearest}."
-                scope.report.warning(row.at(key), message, "Fill it in, or clear it in every year.")
+                message = tr(
+                    "{by_key} is blank, so it stays at that of {nearest}.",
+                    by_key=DEMAND.by_key[key].name,
+                    nearest=nearest,
+                )
+                scope.report.warning(row.at(key), message, tr("Fill it in, or clear it in every year."))
 
 
 def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Mapping[str, Array]) -> Array | None:
     """Look up the profile that a cell names, and refuse the cell if that profile has no values."""
     if name is not None and name not in profiles:
-        scope.report.error(row.at(key), f"The profile '{name}' has no values.", "Fill in its column on Profiles.")
+        scope.report.error(
+            row.at(key), tr("The profile '{name}' has no values.", name=name), tr("Fill in its column on Profiles.")
+        )
         row.refused.add(key)
     return profiles.get(name or "")
 
@@ -161,27 +195,35 @@ def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Ar
     is_picked = bool(scope.rows(DAY_ERRORS))
     demand, top = shaped_demand(shape, peak, energy, weight, top=float(is_picked)), shape.max(axis=1)
     if peak is not None and is_picked and (top <= 1).all():
-        report.applied(row, "Demand reaches Peak only if the day of the zone's own peak was picked: see Day errors.")
+        report.applied(
+            row, tr("Demand reaches Peak only if the day of the zone's own peak was picked: see Day errors.")
+        )
     elif peak is not None and (abs(top - 1) > 0.01).any():
         report.warning(
             row.at("peak"),
-            f"{zone}'s demand profile peaks at {top.max():.3g}, so its demand peaks at that share of Peak.",
-            "Scale the profile to a highest value of 1.",
+            tr(
+                "{zone}'s demand profile peaks at {top:.3g}, so its demand peaks at that share of Peak.",
+                zone=zone,
+                top=top.max(),
+            ),
+            tr("Scale the profile to a highest value of 1."),
         )
     if energy is not None and not np.allclose(demand @ weight, energy * 1000, rtol=1e-6, atol=1e-3):
         report.error(
             row.at("energy"),
-            f"{zone}'s demand profile is flat, and cannot meet this energy.",
-            "Give the zone a demand profile on Zones, or only one of Peak and Energy.",
+            tr("{zone}'s demand profile is flat, and cannot meet this energy.", zone=zone),
+            tr("Give the zone a demand profile on Zones, or only one of Peak and Energy."),
         )
     elif peak is not None and energy is not None:
-        most, remedy = peak * weight.sum(), "Check that Peak is in MW and Energy in GWh."
+        most, remedy = peak * weight.sum(), tr("Check that Peak is in MW and Energy in GWh.")
         if (energy * 1000 > most * (1 + 1e-6)).any():
-            message = f"{zone}'s energy is more than its peak could supply all year, so demand exceeds Peak."
+            message = tr(
+                "{zone}'s energy is more than its peak could supply all year, so demand exceeds Peak.", zone=zone
+            )
             report.warning(row.at("energy"), message, remedy)
         elif (
             factor := np.divide(energy * 1000, most, out=np.ones_like(peak), where=peak > 0).min()
         ) < _LEAST_LOAD_FACTOR:
-            message = f"{zone}'s peak and energy give a load factor of only {factor:.1%}."
+            message = tr("{zone}'s peak and energy give a load factor of only {factor:.1%}.", zone=zone, factor=factor)
             report.warning(row.at("energy"), message, remedy)
     return demand

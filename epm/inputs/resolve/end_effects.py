@@ -8,6 +8,7 @@ from epm.case.finance import annuity_factor
 from epm.case.time import Period
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 
 
 def with_end_effects(periods: tuple[Period, ...], settings: Settings) -> tuple[Period, ...]:
@@ -26,12 +27,14 @@ def check_end_effects(scope: Scope, case: Case) -> None:
         return
     place, last = scope.setting_at("end_effects"), case.periods[-1]
     if not case.settings.discount_rate:
-        message = "End effects cannot be counted at a Discount rate of 0."
-        scope.report.error(place, message, "Give a Discount rate above 0, or clear End effects.")
+        message = tr("End effects cannot be counted at a Discount rate of 0.")
+        scope.report.error(place, message, tr("Give a Discount rate above 0, or clear End effects."))
         return
     if last.last_year <= years <= last.last_year + 500:
-        message = f"End effects is {years:g}, which looks like a year, but is read as so many years."
-        scope.report.warning(place, message, f"Type the number of years after {last.last_year}, or for ever.")
+        message = tr("End effects is {years:g}, which looks like a year, but is read as so many years.", years=years)
+        scope.report.warning(
+            place, message, tr("Type the number of years after {last_year}, or for ever.", last_year=last.last_year)
+        )
     ending = {
         asset.name: vintage.end
         for asset in case.assets.values()
@@ -43,7 +46,11 @@ def check_end_effects(scope: Scope, case: Case) -> None:
         names = listed(f"{name} ({math.ceil(end)})" for name, end in sorted(ending.items(), key=lambda item: item[1]))
         scope.report.warning(
             place,
-            f"End effects repeat {last.year}, so these assets run on after they retire, and nothing is paid to "
-            f"replace them: {names}.",
-            "If they are large, add a model year after they retire.",
+            tr(
+                "End effects repeat {year}, so these assets run on after they retire, and nothing is paid to "
+                "replace them: {names}.",
+                year=last.year,
+                names=names,
+            ),
+            tr("If they are large, add a model year after they retire."),
         )

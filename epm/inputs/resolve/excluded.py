@@ -23,6 +23,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.firm_capacity import mean_inflow
 from epm.inputs.resolve.scope import Scope, name_of
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import Sheet
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS, PROJECT_LINKS, RETROFITS
@@ -41,8 +42,10 @@ def exclude_dependents(tables: Tables) -> None:
     ]:
         for row, name, needed in found:
             assets[name].values["status"] = "excluded"
-            message = f"{name} is left out too, since it needs {needed}, which is excluded."
-            tables.report.warning(row.at(), message, "If it does not, remove this row.")
+            message = tr(
+                "{name} is left out too, since it needs {needed}, which is excluded.", name=name, needed=needed
+            )
+            tables.report.warning(row.at(), message, tr("If it does not, remove this row."))
 
 
 def _dependencies(tables: Tables) -> Iterator[tuple[Row, str, str]]:
@@ -65,10 +68,18 @@ def within_reach(scope: Scope, row: Row, asked: Array, most: Array, sign: int = 
         return asked
     years = listed(period.year for period in scope.periods if beyond[period.index])
     if scope.tables.dropped:
-        message = f"With {listed(names)} left out, this row cannot be met in {years}, and is relaxed as far as needed."
+        message = tr(
+            "With {names} left out, this row cannot be met in {years}, and is relaxed as far as needed.",
+            names=listed(names),
+            years=years,
+        )
     else:
-        message = f"With {listed(names)} excluded, this row cannot be met in {years}, and is relaxed as far as needed."
-    scope.report.warning(row.at(), message, "Fix the row if it should ask something else.")
+        message = tr(
+            "With {names} excluded, this row cannot be met in {years}, and is relaxed as far as needed.",
+            names=listed(names),
+            years=years,
+        )
+    scope.report.warning(row.at(), message, tr("Fix the row if it should ask something else."))
     return np.where(beyond, most, asked)
 
 

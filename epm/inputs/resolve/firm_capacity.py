@@ -15,6 +15,7 @@ from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 
 _FIRM_HOURS = 4  # the duration at which storage is commonly credited in full
 _FIRM_SHARE = 0.5  # of its credit, that a plant should be able to make; a margin is there to cover lesser outages
@@ -59,7 +60,7 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
                         overrated.setdefault(asset.name, warning)
                 if gap > 0 and not is_zonal:
                     too_expensive += _passed_over(area, credits, given, period, gap)
-    remedy = "Fill in Capacity credit, the share of capacity that can be relied on at the peak."
+    remedy = tr("Fill in Capacity credit, the share of capacity that can be relied on at the peak.")
     if not case.settings.firm_duration:
         remedy += " For storage and hydro, the setting Firm duration works it out."
     for warning in dict.fromkeys(overrated.values()):
@@ -70,10 +71,15 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
         cost, name = max(too_expensive)
         scope.report.warning(
             scope.setting_at("planning_reserve_penalty"),
-            f"Planning reserve penalty is {case.settings.planning_reserve_penalty:,.10g}, and a firm MW of {name}, the "
-            f"cheapest that is left to meet the margin, costs {cost:,.0f} a year. The plan may pay the penalty and "
-            "miss the margin.",
-            scope.tables.in_workbook("Raise the penalty above that cost, or type firm."),
+            tr(
+                "Planning reserve penalty is {planning_reserve_penalty:,.10g}, and a firm MW of {name}, the "
+                "cheapest that is left to meet the margin, costs {cost:,.0f} a year. The plan may pay the penalty "
+                "and miss the margin.",
+                planning_reserve_penalty=case.settings.planning_reserve_penalty,
+                name=name,
+                cost=cost,
+            ),
+            scope.tables.in_workbook(tr("Raise the penalty above that cost, or type firm.")),
         )
 
 

@@ -7,6 +7,7 @@ from epm.case import Case
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Place
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.carriers import CARRIER_DEMAND
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, FUEL_PRICES
 
@@ -33,13 +34,18 @@ def check_forecasts(scope: Scope, case: Case) -> None:
 def _check_growth(scope: Scope, case: Case) -> None:
     """Warn of demand with time stamps that serves several model years with no Year or Factor."""
     first, last = scope.years[0], scope.years[-1]
-    remedy = f"On {DEMAND.name}, give it a Factor for each year, or one of 1 if that is meant."
+    remedy = tr("On {demand}, give it a Factor for each year, or one of 1 if that is meant.", demand=DEMAND.label)
     with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if row.values.keys() & {"factor", "growth"}}
     for table in scope.tables.parts(DEMAND_BY_STEP) if len(scope.years) > 1 else ():
         if any(row.steps for row in table.rows) and not any("year" in row.values for row in table.rows):
             for zone in table.names:
                 if zone in case.demand and zone not in with_factor and case.demand[zone].any():
-                    message = f"{zone} has one year of demand, which serves {first} to {last} with no growth."
+                    message = tr(
+                        "{zone} has one year of demand, which serves {first} to {last} with no growth.",
+                        zone=zone,
+                        first=first,
+                        last=last,
+                    )
                     scope.report.one_of_many(table.header_at(("name", zone)), zone, message, remedy)
 
 
@@ -66,12 +72,22 @@ def _check_span(scope: Scope, name: str, forecast: Forecast, with_start: bool = 
     """Warn if a forecast begins after the first model year, `with_start`, or ends before the last, `with_end`."""
     if not (years := sorted(forecast)):
         return
-    points, remedy = [forecast[year] for year in years], "Give values that span the model years."
+    points, remedy = [forecast[year] for year in years], tr("Give values that span the model years.")
     if with_end and (later := listed(year for year in scope.years if year > years[-1])) and _is_changing(points[::-1]):
-        message = f"{name} is given only until {years[-1]}, and is held at that level in {later}."
+        message = tr(
+            "{name} is given only until {years}, and is held at that level in {later}.",
+            name=name,
+            years=years[-1],
+            later=later,
+        )
         scope.report.one_of_many(points[-1][1], name, message, remedy)
     if with_start and (earlier := listed(year for year in scope.years if year < years[0])) and _is_changing(points):
-        message = f"{name} is given only from {years[0]}, and is held at that level in {earlier}."
+        message = tr(
+            "{name} is given only from {years}, and is held at that level in {earlier}.",
+            name=name,
+            years=years[0],
+            earlier=earlier,
+        )
         scope.report.one_of_many(points[0][1], name, message, remedy)
 
 

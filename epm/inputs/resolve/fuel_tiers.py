@@ -16,6 +16,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.policies import FUEL_TIERS
 
 _ROUNDING = 1e-9  # of a price
@@ -52,12 +53,14 @@ def _tier(group: Group, rows: list[Row], overlapping: list[Area]) -> _Tier | Non
     if any(row.refused for row in rows):
         return None
     for later in (row for at, row in enumerate(rows) if row.get("year") in [each.get("year") for each in rows[:at]]):
-        scope.report.error(later.at(), f"This is a second row for the tier {name}.", "Remove one of the two.")
+        scope.report.error(
+            later.at(), tr("This is a second row for the tier {name}.", name=name), tr("Remove one of the two.")
+        )
     if not amounts:
-        scope.report.error(group.row.at("above"), f"The tier {name} has no amount.", "Fill in Above.")
+        scope.report.error(group.row.at("above"), tr("The tier {name} has no amount.", name=name), tr("Fill in Above."))
     if bool(prices) == bool(premiums):
-        message = f"The tier {name} must have either a Price or a Premium."
-        scope.report.error((prices or rows)[0].at("price"), message, "Fill in exactly one of the two.")
+        message = tr("The tier {name} must have either a Price or a Premium.", name=name)
+        scope.report.error((prices or rows)[0].at("price"), message, tr("Fill in exactly one of the two."))
     if not amounts or bool(prices) == bool(premiums):
         return None
     above = scope.fill({row.get("year"): row.values["above"] for row in amounts}, amounts[0], "Above", True)
@@ -69,16 +72,22 @@ def _tier(group: Group, rows: list[Row], overlapping: list[Area]) -> _Tier | Non
 
 def _ordinary_price(group: Group, row: Row, holds: Array, overlapping: list[Area]) -> Array | None:
     """Find the one price that a tier's Price rises from. Return None if there is no such price."""
-    case, fuel, remedy = group.case, row.values["fuel"], "Give the tier a Premium in place of its Price."
+    case, fuel, remedy = group.case, row.values["fuel"], tr("Give the tier a Premium in place of its Price.")
     burning = {unit.zone for unit in case.units if any(burn.fuel == fuel for burn in unit.burns)}
     keys = ((zone, fuel) for zone in group.area.zones if zone in burning)
     if not (known := [case.fuel_price[key] for key in keys if key in case.fuel_price]):
         group.warn_if_empty()
     elif overlapping:
-        message = f"{fuel} also has tiers for {overlapping[0].name}, so the price below this tier is not one price."
+        message = tr(
+            "{fuel} also has tiers for {overlapping}, so the price below this tier is not one price.",
+            fuel=fuel,
+            overlapping=overlapping[0].name,
+        )
         group.scope.report.error(row.at("price"), message, remedy)
     elif (np.ptp(np.hstack(known), axis=1) * holds > _ROUNDING).any():
-        message = f"The ordinary price of {fuel} varies within {group.area.name} or within the year."
+        message = tr(
+            "The ordinary price of {fuel} varies within {area} or within the year.", fuel=fuel, area=group.area.name
+        )
         group.scope.report.error(row.at("price"), message, remedy)
     else:
         return known[0][:, 0]
@@ -95,8 +104,11 @@ def _rises(scope: Scope, tiers: list[_Tier]) -> Array:
         if years := listed(period.year for period in scope.periods if own[period.index] < -_ROUNDING):
             scope.report.error(
                 tier.row.at("price" if "price" in tier.row.values else "premium"),
-                f"The tier {tier.row.values['tier']} is cheaper than the fuel below it in {years}, so a plan would "
-                "take it first.",
-                "Let the price rise with the amount. For fuel that is paid for anyway, use Fuel contracts.",
+                tr(
+                    "The tier {tier} is cheaper than the fuel below it in {years}, so a plan would take it first.",
+                    tier=tier.row.values["tier"],
+                    years=years,
+                ),
+                tr("Let the price rise with the amount. For fuel that is paid for anyway, use Fuel contracts."),
             )
     return rises.clip(min=0)

@@ -16,6 +16,7 @@ from epm.case.totals import Measure, Quantity, Sense, Terms, Total
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import total_within_reach
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import AREA_KEYS, Sheet
 
 _SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
@@ -27,7 +28,11 @@ def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
     """Find the asset that a cell names. Return None if it is excluded."""
     found = [asset for kind in _NAMED_KINDS if (asset := case.assets.get((kind, row.values[key])))]
     if len(found) > 1:
-        scope.report.error(row.at(key), f"{row.values[key]} names both a line and a plant.", "Rename one of them.")
+        scope.report.error(
+            row.at(key),
+            tr("{values} names both a line and a plant.", values=row.values[key]),
+            tr("Rename one of them."),
+        )
     return next((asset for asset in found if asset.status != "excluded"), None)
 
 
@@ -119,8 +124,8 @@ class Group:
 
     def warn_if_empty(self) -> None:
         if not self.assets:
-            message = "No plant falls under this row."
-            self.scope.report.warning(self.row.at(), message, "Check its area, technology and fuel.")
+            message = tr("No plant falls under this row.")
+            self.scope.report.warning(self.row.at(), message, tr("Check its area, technology and fuel."))
 
     def total(self, constraint: TotalLimit, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
         """Make the row's yearly limit, relaxed if an excluded asset puts it out of reach."""

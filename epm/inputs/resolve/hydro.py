@@ -16,6 +16,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
+from epm.language import tr
 from epm.schema.assets import STORAGE
 from epm.schema.columns import POWER
 from epm.schema.hydro import INFLOWS, RESERVOIR_LIMITS, RESERVOIRS
@@ -66,16 +67,28 @@ def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], 
         (row.values["releases_to"], row.at("releases_to")) for row in rows.values() if "releases_to" in row.values
     ]
     for name, place in (entry for entry in named if entry[0] not in rows):
-        error(place, f"{name} is not a reservoir.", f"Give it a row on {RESERVOIRS.name}.")
+        error(
+            place,
+            tr("{name} is not a reservoir.", name=name),
+            tr("Give it a row on {reservoirs}.", reservoirs=RESERVOIRS.label),
+        )
     for name, row in rows.items():
         if name not in on_storage or (name in units and units[name].carrier != POWER):
-            error(row.at("store"), f"{name} is not storage of power.", f"Put it on {STORAGE.name}.")
+            error(
+                row.at("store"),
+                tr("{name} is not storage of power.", name=name),
+                tr("Put it on {storage}.", storage=STORAGE.label),
+            )
         below, passed = row.get("releases_to"), {name}
         while below in rows and below not in passed:
             passed.add(below)
             below = rows[below].get("releases_to")
         if below == name:
-            error(row.at("releases_to"), f"The water of {name} comes back to it.", "Clear the cell of the lowest one.")
+            error(
+                row.at("releases_to"),
+                tr("The water of {name} comes back to it.", name=name),
+                tr("Clear the cell of the lowest one."),
+            )
 
 
 def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, Array]) -> Plant:
@@ -84,9 +97,13 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
         return unit
     is_fed = unit.name in inflows or any(other.get("releases_to") == unit.name for other in rows.values())
     if not is_fed and not storage.charge_ratio:
-        scope.report.warning(row.at("store"), f"No water reaches {unit.name}.", f"Give it a column on {INFLOWS.name}.")
+        scope.report.warning(
+            row.at("store"),
+            tr("No water reaches {unit}.", unit=unit.name),
+            tr("Give it a column on {inflows}.", inflows=INFLOWS.label),
+        )
     if "downstream_yield" in row.values and "releases_to" not in row.values.keys() | row.refused:
-        scope.report.warning(row.at("downstream_yield"), "The yield has no effect.", "Fill in Releases to.")
+        scope.report.warning(row.at("downstream_yield"), tr("The yield has no effect."), tr("Fill in Releases to."))
     lowest, highest, first = (
         np.array(
             [cell.values[key] if (cell := _limit(scope, unit, season, key)) else blank for season in scope.time.seasons]
@@ -98,7 +115,9 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
     _check_levels(scope, unit, reservoir, storage.cycle)
     renewable = scope.default(row, "renewable")
     if renewable and storage.charge_ratio:
-        scope.report.warning(row.at("renewable"), f"What {unit.name} pumps counts as renewable too.", "Clear the cell.")
+        scope.report.warning(
+            row.at("renewable"), tr("What {unit} pumps counts as renewable too.", unit=unit.name), tr("Clear the cell.")
+        )
     burn = replace(unit.burns[0], renewable=not storage.charge_ratio if renewable is None else renewable)
     return replace(unit, storage=replace(storage, reservoir=reservoir), burns=(burn,))
 
@@ -118,22 +137,27 @@ def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -
         if row and one != other and reservoir.lowest[one] > reservoir.highest[other]:
             scope.report.error(
                 row.at("lowest_level"),
-                f"This is above the highest level in {time.seasons[other]}, and both hold where the two seasons meet.",
-                "Fix one of the two.",
+                tr(
+                    "This is above the highest level in {seasons}, and both hold where the two seasons meet.",
+                    seasons=time.seasons[other],
+                ),
+                tr("Fix one of the two."),
             )
     for season, low, high, first in zip(
         scope.time.seasons, reservoir.lowest, reservoir.highest, reservoir.first, strict=True
     ):
         if low > high and (row := _limit(scope, unit, season, "lowest_level")):
-            message = f"This is above the highest level in {season}."
-            scope.report.error(row.at("lowest_level"), message, "Fix one of the two.")
+            message = tr("This is above the highest level in {season}.", season=season)
+            scope.report.error(row.at("lowest_level"), message, tr("Fix one of the two."))
         elif row := _limit(scope, unit, season, "first_level"):
             if cycle != "year":
-                message = f"{unit.name} carries no water between seasons."
-                scope.report.error(row.at("first_level"), message, "Set its Cycle to year.")
+                message = tr("{unit} carries no water between seasons.", unit=unit.name)
+                scope.report.error(row.at("first_level"), message, tr("Set its Cycle to year."))
             elif not low <= first <= high:
                 scope.report.error(
-                    row.at("first_level"), f"This is outside the limits in {season}.", "Fix it, or them."
+                    row.at("first_level"),
+                    tr("This is outside the limits in {season}.", season=season),
+                    tr("Fix it, or them."),
                 )
 
 
@@ -149,47 +173,64 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
         if is_decided and reservoir.spill_cost.any():
             report.error(
                 row.at("spill_cost"),
-                f"The plan may leave {unit.name} unbuilt or retire it, and its whole river would then be paid for.",
-                "Clear Spill cost.",
+                tr(
+                    "The plan may leave {unit} unbuilt or retire it, and its whole river would then be paid for.",
+                    unit=unit.name,
+                ),
+                tr("Clear Spill cost."),
             )
         for limit in scope.rows(RESERVOIR_LIMITS) if is_decided else ():
             if limit.values["store"] == unit.name and "least_output" in limit.values:
                 report.warning(
                     limit.at("least_output"),
-                    f"This does not hold in years for which the plan may build or retire {unit.name}.",
-                    "An own limit can tie its output to its capacity.",
+                    tr("This does not hold in years for which the plan may build or retire {unit}.", unit=unit.name),
+                    tr("An own limit can tie its output to its capacity."),
                 )
         is_free = not energy.fixed_om.any() and not any(vintage.annuity for vintage in energy.vintages)
         if unit.asset.status == energy.status == "candidate" and is_free and math.isinf(storage.most_duration):
             report.warning(
                 row.at("store"),
-                f"The energy of {unit.name} costs nothing, so the plan may build its lake with almost no turbine.",
-                "Give it a Duration or an Energy capex.",
+                tr(
+                    "The energy of {unit} costs nothing, so the plan may build its lake with almost no turbine.",
+                    unit=unit.name,
+                ),
+                tr("Give it a Duration or an Energy capex."),
             )
 
 
 def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, case: Case) -> None:
     report, place, cells = scope.report, row.at("carry_over"), Cells.of_unit(scope, scope.named(STORAGE)[unit.name])
     if storage.cycle != "year":
-        message = f"{unit.name} cannot carry water between years, since its Cycle is {storage.cycle}."
-        report.error(place, message, f"Set its Cycle on {STORAGE.name} to year.")
+        message = tr(
+            "{unit} cannot carry water between years, since its Cycle is {cycle}.", unit=unit.name, cycle=storage.cycle
+        )
+        report.error(place, message, tr("Set its Cycle on {storage} to year.", storage=STORAGE.label))
     for limit in scope.rows(RESERVOIR_LIMITS):
         if limit.values["store"] == unit.name and "first_level" in limit.values:
-            message = f"This would hold {unit.name} to one level in every year, so it could carry no water over."
-            report.error(limit.at("first_level"), message, f"Give its First level on {STORAGE.name} instead.")
+            message = tr(
+                "This would hold {unit} to one level in every year, so it could carry no water over.", unit=unit.name
+            )
+            report.error(
+                limit.at("first_level"),
+                message,
+                tr("Give its First level on {storage} instead.", storage=STORAGE.label),
+            )
     sizes = {size for period in case.periods for size in storage.energy.bounds(period)}
     if cells.missing("first_level") and (len(sizes) > 1 or storage.energy.status == "candidate"):
-        message = f"{unit.name} carries water between years and may be built or retired, but has no First level."
-        cells.error("first_level", message, "Fill in the share of its lake that is full when it starts.")
-    if len(case.conditions) > 1:
-        message = (
-            f"Each hydro condition lasts the whole study, so {unit.name} cannot save the water of a wet one for a dry "
-            "one. That understates what its lake is worth."
+        message = tr(
+            "{unit} carries water between years and may be built or retired, but has no First level.", unit=unit.name
         )
-        report.one_of_many(place, unit.name, message, "To test a drought, give its rows a From year and a To year.")
+        cells.error("first_level", message, tr("Fill in the share of its lake that is full when it starts."))
+    if len(case.conditions) > 1:
+        message = tr(
+            "Each hydro condition lasts the whole study, so {unit} cannot save the water of a wet one for a dry "
+            "one. That understates what its lake is worth.",
+            unit=unit.name,
+        )
+        report.one_of_many(place, unit.name, message, tr("To test a drought, give its rows a From year and a To year."))
     if case.time.is_sample:
-        message = f"The steps are only a part of a year, so {unit.name} carries no water between years."
-        report.one_of_many(place, unit.name, message, "Run the whole year.")
+        message = tr("The steps are only a part of a year, so {unit} carries no water between years.", unit=unit.name)
+        report.one_of_many(place, unit.name, message, tr("Run the whole year."))
 
 
 def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case: Case) -> None:
@@ -201,9 +242,17 @@ def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case
     if below and factor > 1 and factor * release > _FLOOD * below.asset.ceiling > 0:
         scope.report.warning(
             row.at("downstream_yield"),
-            f"At a Downstream yield of {factor:g}, the water of {release:,.0f} MW at {unit.name} is worth "
-            f"{factor * release:,.0f} MW at {below.name}, which has {below.asset.ceiling:,.0f} MW.",
-            f"If {factor:g} % is meant, type {factor / 100:g}.",
+            tr(
+                "At a Downstream yield of {factor:g}, the water of {release:,.0f} MW at {unit} is worth "
+                "{other_factor:,.0f} MW at {below}, which has {ceiling:,.0f} MW.",
+                factor=factor,
+                release=release,
+                unit=unit.name,
+                other_factor=factor * release,
+                below=below.name,
+                ceiling=below.asset.ceiling,
+            ),
+            tr("If {factor:g} % is meant, type {other_factor:g}.", factor=factor, other_factor=factor / 100),
         )
 
 
@@ -214,7 +263,7 @@ def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
         for number, season in enumerate(scope.time.seasons):
             row = _limit(scope, unit, season, "least_output")
             if row and case.time.is_sample and not scope.time.is_sample:
-                message = "This is left out of a run on some dates, which carries no water in from the others."
+                message = tr("This is left out of a run on some dates, which carries no water in from the others.")
                 scope.report.warning(row.at("least_output"), message)
             elif row:
                 yield Total(

@@ -13,6 +13,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.excluded import is_excluded
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import Names, label_key
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.trade import IMPORT_CONTRACTS
@@ -24,7 +25,7 @@ def resolve_import_contracts(scope: Scope) -> Iterator[ImportContract]:
         cells = Cells(scope, row)
         _check(cells)
         if is_excluded(row):
-            scope.report.applied(row, "It is excluded, and left out.")
+            scope.report.applied(row, tr("It is excluded, and left out."))
         else:
             yield _contract(cells)
 
@@ -33,27 +34,33 @@ def _check(cells: Cells) -> None:
     scope, row, name = cells.scope, cells.row, cells.name
     for names in (Names.PLANT, Names.LINE, Names.EXTERNAL_ZONE):
         if label_key(name) in scope.tables.names[names]:
-            cells.error("contract", f"The contract has the same name as the {names} {name}.", "Rename one of them.")
+            cells.error(
+                "contract",
+                tr("The contract has the same name as the {names} {name}.", names=names, name=name),
+                tr("Rename one of them."),
+            )
     if row.values["capacity"] >= UNLIMITED_POWER:
-        remedy = "Give the MW that are contracted. For imports with no limit, use External trade."
-        cells.error("capacity", f"{name} has an unlimited Capacity.", remedy)
+        remedy = tr("Give the MW that are contracted. For imports with no limit, use External trade.")
+        cells.error("capacity", tr("{name} has an unlimited Capacity.", name=name), remedy)
     if row.get("last_year", math.inf) < row.get("start_year", 0):
-        cells.error("last_year", f"{name} ends before it starts.", "Fix one of the two years.")
+        cells.error("last_year", tr("{name} ends before it starts.", name=name), tr("Fix one of the two years."))
 
 
 def _contract(cells: Cells) -> ImportContract:
     scope, row, asset = cells.scope, cells.row, _asset(cells)
     price, in_service, take = cells.yearly("price"), 1 - cells.yearly("outage_rate"), cells.yearly("take_or_pay")
     if (take > in_service + 1e-9).any():
-        message = f"With its Outage rate, {cells.name} cannot deliver this much, and is paid for the rest."
-        cells.warning("take_or_pay", message, "Lower the share.")
+        message = tr(
+            "With its Outage rate, {name} cannot deliver this much, and is paid for the rest.", name=cells.name
+        )
+        cells.warning("take_or_pay", message, tr("Lower the share."))
     if (in_service == 1).all():
-        cells.unused("repair_time", "There is no Outage rate.")
+        cells.unused("repair_time", tr("There is no Outage rate."))
     if not take.any():
-        cells.unused("untaken_price", "There is no Take or pay.")
+        cells.unused("untaken_price", tr("There is no Take or pay."))
     if cells.missing("firm_share") and (scope.rows(PLANNING_RESERVE) or scope.rows(ZONAL_RESERVE)):
-        message = f"{cells.name} has no Firm share, so it counts for nothing in the planning reserve."
-        cells.warning("firm_share", message, "Fill it in. Type 0 if the supply is not firm.")
+        message = tr("{name} has no Firm share, so it counts for nothing in the planning reserve.", name=cells.name)
+        cells.warning("firm_share", message, tr("Fill it in. Type 0 if the supply is not firm."))
     steps = np.ones(len(scope.time))
     contract = ImportContract(
         row.values["zone"],
@@ -82,7 +89,7 @@ def _asset(cells: Cells) -> Asset:
     if scope.settings.lives == "calendar years":
         vintages = [by_calendar_years(scope, vintage) for vintage in vintages]
     for key in ("last_start_year", "unit_size") if status != "candidate" else ():
-        cells.unused(key, "The contract is not a candidate.")
+        cells.unused(key, tr("The contract is not a candidate."))
     unit = cells.row.get("unit_size") if status == "candidate" else None
     kept = tuple(replace(vintage, paid_until=-math.inf) for vintage in vintages if size)
     zones = (cells.row.values["zone"],)
@@ -90,8 +97,12 @@ def _asset(cells: Cells) -> Asset:
     asset = Asset(AssetKind.CONTRACT, cells.name, zones, "Import contract", status, kept, free, size, integer_unit=unit)
     check_dates(cells, asset)
     if size and start < end and not any(asset.bounds(period)[1] for period in scope.periods):
-        cells.useless("start_year", f"{cells.name} holds in no model year.", "Fix its years, or mark it excluded.")
+        cells.useless(
+            "start_year",
+            tr("{name} holds in no model year.", name=cells.name),
+            tr("Fix its years, or mark it excluded."),
+        )
     if unit and unit > size:
-        message = f"{cells.name} cannot be signed in whole units: one is larger than its Capacity."
-        cells.warning("unit_size", message, "Lower Unit size.")
+        message = tr("{name} cannot be signed in whole units: one is larger than its Capacity.", name=cells.name)
+        cells.warning("unit_size", message, tr("Lower Unit size."))
     return asset

@@ -12,6 +12,7 @@ from epm.case.line_groups import LineGroup
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import POWER
 from epm.schema.trade import FORWARD, LINE_GROUP_LIMITS, LINE_GROUPS, REVERSE
 
@@ -22,8 +23,12 @@ def resolve_line_groups(scope: Scope, lines: tuple[Line, ...]) -> tuple[LineGrou
     for name, members in scope.rows_by(LINE_GROUPS, "line_group").items():
         forward = dict(_signs(scope, members, by_name))
         if not (own := [row for row in limits if row.values["line_group"] == name]):
-            message = f"The line group {name} has no limit, and so no effect."
-            scope.report.warning(members[0].at("line_group"), message, f"Give it a row on {LINE_GROUP_LIMITS.name}.")
+            message = tr("The line group {name} has no limit, and so no effect.", name=name)
+            scope.report.warning(
+                members[0].at("line_group"),
+                message,
+                tr("Give it a row on {line_group_limits}.", line_group_limits=LINE_GROUP_LIMITS.label),
+            )
         for direction, turn in ((FORWARD, 1), (REVERSE, -1)):
             limit = np.array([_limit(scope, own, direction, season) for season in scope.time.seasons]).T
             if forward and np.isfinite(limit).any():
@@ -36,12 +41,14 @@ def _signs(scope: Scope, members: list[Row], lines: Mapping[str, Line]) -> Itera
     for row in members:
         line, sender = lines.get(row.values["line"]), row.values["from"]
         if line is None:
-            scope.report.applied(row, "The line is excluded, and the limit holds for the rest of its group.")
+            scope.report.applied(row, tr("The line is excluded, and the limit holds for the rest of its group."))
         elif line.carrier != POWER:
-            scope.report.error(row.at("line"), f"{line.name} carries no power.", "Name a power line.")
+            scope.report.error(row.at("line"), tr("{line} carries no power.", line=line.name), tr("Name a power line."))
         elif sender not in line.asset.zones:
             ends = " or ".join(line.asset.zones)
-            scope.report.error(row.at("from"), f"{line.name} does not end in {sender}.", f"Name {ends}.")
+            scope.report.error(
+                row.at("from"), tr("{line} does not end in {sender}.", line=line.name, sender=sender), f"Name {ends}."
+            )
         else:
             yield from (((line.name, end), 1 if end == sender else -1) for end in line.asset.zones)
 
@@ -56,8 +63,12 @@ def _limit(scope: Scope, rows: list[Row], direction: str, season: str) -> Array:
     if lost and (np.asarray(scope.layered(math.inf, [lost])) < limit).any():
         scope.report.warning(
             lost.at(),
-            f"In {season}, this limit gives way to the higher one on the row for the {direction} direction.",
-            "Add a row that names both Direction and Season.",
+            tr(
+                "In {season}, this limit gives way to the higher one on the row for the {direction} direction.",
+                season=season,
+                direction=direction,
+            ),
+            tr("Add a row that names both Direction and Season."),
         )
     return np.where(limit < UNLIMITED_POWER, limit, math.inf)
 
@@ -74,7 +85,11 @@ def warn_of_grouped_reserve(scope: Scope, case: Case) -> None:
         if (credited > group.limit * (1 + 1e-9))[~np.isnan(need.values)].any():
             scope.report.warning(
                 scope.rows_by(LINE_GROUPS, "line_group")[group.name][0].at("line_group"),
-                f"The spinning reserve of {need.area.name} counts the unused capacity of these lines, though the "
-                f"line group {group.name} may not let all of it through.",
-                "Lower their Reserve credit, so that together they count for no more than the group's limit.",
+                tr(
+                    "The spinning reserve of {area} counts the unused capacity of these lines, though the line "
+                    "group {group} may not let all of it through.",
+                    area=need.area.name,
+                    group=group.name,
+                ),
+                tr("Lower their Reserve credit, so that together they count for no more than the group's limit."),
             )

@@ -12,6 +12,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import steps_of_rows
+from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
 
@@ -38,7 +39,7 @@ def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
         ends = row.values["from"], row.values["to"]
         lines = [line for line, way in case.ways if (way.sender, way.receiver) == ends]
         if not lines:
-            scope.report.warning(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
+            scope.report.warning(row.at("to"), tr("No line joins these zones."), tr("Add one, or remove the row."))
         terms = {Quantity(Measure.FLOW, (line.name, ends[0])): scope.constant(1) for line in lines}
         yield "Trade", " to ".join(ends), row, terms
 
@@ -58,8 +59,8 @@ def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:
 def _period(scope: Scope, row: Row) -> Period | None:
     if (year := row.get("year", scope.years[0])) in scope.years:
         if "year" not in row.values and len(scope.years) > 1:
-            scope.report.applied(row, f"Year is blank. The first model year is used: {year}.")
+            scope.report.applied(row, tr("Year is blank. The first model year is used: {year}.", year=year))
         return scope.periods[scope.years.index(year)]
-    message = f"{year} is not a model year."
-    scope.report.error(row.table.header_at("year"), message, f"Name one of {listed(scope.years)}.")
+    message = tr("{year} is not a model year.", year=year)
+    scope.report.error(row.table.header_at("year"), message, tr("Name one of {years}.", years=listed(scope.years)))
     return None

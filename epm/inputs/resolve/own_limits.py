@@ -7,6 +7,7 @@ from epm.case.time import Array
 from epm.case.totals import Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
 
 
@@ -22,7 +23,11 @@ def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 values = values - factor * known
                 terms |= {quantity: factor * weights + terms.get(quantity, 0) for quantity, weights in decided.items()}
         if not rows and not any(row.refused for row in scope.tables[OWN_LIMIT_TERMS].rows):
-            scope.report.error(limit.row.at(), "The limit has no terms.", f"Give them on {OWN_LIMIT_TERMS.name}.")
+            scope.report.error(
+                limit.row.at(),
+                tr("The limit has no terms."),
+                tr("Give them on {own_limit_terms}.", own_limit_terms=OWN_LIMIT_TERMS.label),
+            )
         yield limit.total(constraints.OWN_LIMIT, "", limit.sense, values, terms)
 
 
@@ -32,12 +37,12 @@ def _term(group: Group) -> tuple[Terms, Array]:
     quantity = row.values["quantity"]
     if quantity.endswith("demand"):
         for key in {"asset", "technology", "technology_group", "fuel"} & row.values.keys():
-            report.error(row.at(key), "Demand goes by country or zone only.", "Clear the cell.")
+            report.error(row.at(key), tr("Demand goes by country or zone only."), tr("Clear the cell."))
         return {}, group.demand() / 1000 if quantity == "demand" else group.case.demand_in(group.area).max(axis=1)
     group.warn_if_empty()
     if quantity != "output":
         return group.capacity() if quantity == "capacity" else group.built(), nothing
     if group.assets and not group.units:
-        message = "A line has no output."
-        report.error(row.at("asset"), message, "Limit its capacity, or use Line limits or Trade contracts.")
+        message = tr("A line has no output.")
+        report.error(row.at("asset"), message, tr("Limit its capacity, or use Line limits or Trade contracts."))
     return group.output(lambda plant, burn: 1 / 1000), nothing

@@ -14,6 +14,7 @@ from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import PLANTS
 
 
@@ -26,9 +27,15 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
             continue
         place, asset = row.at("fills_the_gap"), plant.asset
         if asset.status != "candidate" or plant.profile is not None or plant.pond:
-            scope.report.error(place, f"{plant.name} cannot fill a gap.", "Make it a candidate with no profile.")
+            scope.report.error(
+                place, tr("{plant} cannot fill a gap.", plant=plant.name), tr("Make it a candidate with no profile.")
+            )
         elif filled.setdefault(plant.zone, plant.name) != plant.name:
-            scope.report.error(place, f"{filled[plant.zone]} fills the gap of {plant.zone} already.", "Keep one.")
+            scope.report.error(
+                place,
+                tr("{filled} fills the gap of {zone} already.", filled=filled[plant.zone], zone=plant.zone),
+                tr("Keep one."),
+            )
         else:
             gaps[asset.key] = np.max([_gap(own, plant) for _, _, own in each_condition(case)], axis=0)
             sized[asset.key] = _sized(scope, row, asset, gaps[asset.key])
@@ -55,8 +62,12 @@ def _warn_of_maintenance(scope: Scope, row: Row, case: Case, peaker: Plant) -> N
     """Warn that the gap is worked out before the plan has placed any maintenance."""
     own = (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates and plant.maintenance)
     if names := listed(p.name for p in own if p is peaker or any(p.asset.bounds(each)[0] for each in case.periods)):
-        message = f"The gap leaves out the Maintenance of {names}, so {peaker.name} may be too small."
-        scope.report.warning(row.at("fills_the_gap"), message, "Clear Fills the gap, so that the plan sizes it.")
+        message = tr(
+            "The gap leaves out the Maintenance of {names}, so {peaker} may be too small.",
+            names=names,
+            peaker=peaker.name,
+        )
+        scope.report.warning(row.at("fills_the_gap"), message, tr("Clear Fills the gap, so that the plan sizes it."))
 
 
 def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
@@ -64,12 +75,16 @@ def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
     given = filling(asset, gap)
     sizes = {period: given.bounds(period)[0] for period in scope.periods}
     scope.report.applied(
-        row, f"It fills the gap with {listed((f'{mw:,.0f} MW in {p.year}' for p, mw in sizes.items()), 100)}."
+        row,
+        tr(
+            "It fills the gap with {names}.",
+            names=listed((f"{mw:,.0f} MW in {p.year}" for p, mw in sizes.items()), 100),
+        ),
     )
     if short := [period.year for period, size in sizes.items() if size < gap[period.index] * (1 - 1e-9)]:
         scope.report.warning(
             row.at("fills_the_gap"),
-            f"{asset.name} cannot fill the gap in {listed(short)}.",
-            "Raise its Capacity or Build limit, or let it start sooner.",
+            tr("{asset} cannot fill the gap in {short}.", asset=asset.name, short=listed(short)),
+            tr("Raise its Capacity or Build limit, or let it start sooner."),
         )
     return given

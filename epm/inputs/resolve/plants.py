@@ -23,6 +23,7 @@ from epm.inputs.resolve.storage import resolve_storage
 from epm.inputs.resolve.unit_checks import check_units
 from epm.inputs.tables.interpolation import between
 from epm.inputs.tables.names import look_up
+from epm.language import tr
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER, Sheet
@@ -71,10 +72,10 @@ def _included(scope: Scope) -> Iterator[Cells]:
         for row in scope.rows(sheet):
             cells = Cells.of_unit(scope, row)
             if homes.setdefault(cells.name, sheet) is not sheet:
-                message = f"{cells.name} is also on {homes[cells.name].name}."
-                cells.error(sheet.keys[0], message, "Give it a name of its own.")
+                message = tr("{name} is also on {homes}.", name=cells.name, homes=homes[cells.name].name)
+                cells.error(sheet.keys[0], message, tr("Give it a name of its own."))
             elif row.values["status"] == "excluded":
-                scope.report.applied(row, "It is excluded, and left out.")
+                scope.report.applied(row, tr("It is excluded, and left out."))
             elif row.values["zone"] in scope.zones:
                 _check_lacking(cells)
                 yield cells
@@ -96,7 +97,11 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     elif size is None:
         size = 0.0
         if "capacity" not in row.refused:
-            cells.error("capacity", f"{cells.name} is {status}, but has no capacity.", "Fill in Capacity.")
+            cells.error(
+                "capacity",
+                tr("{name} is {status}, but has no capacity.", name=cells.name, status=status),
+                tr("Fill in Capacity."),
+            )
     asset = resolve_asset(cells, _KINDS[sheet], (zone,), status, size, trend)
     availability = cells.varying("availability", shared.availability)
     if availability is None:
@@ -109,7 +114,7 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     fields["unit_size"] = cells["unit_size"] if cells.given("unit_size") else None
     fields["repair_time"] = cells["repair_time"] if fails or cells.given("repair_time") else 0.0
     if "outage_rate" in fields and not fails:
-        cells.unused("repair_time", "There is no Outage rate.")
+        cells.unused("repair_time", tr("There is no Outage rate."))
     fields["maintenance"] = maintenance_share(cells)
     fields |= {key: cells.ramp(key) for key in ("ramp_up", "ramp_down")}
     if sheet is PLANTS:
@@ -126,10 +131,10 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     unit = Plant.plain(asset, zone, availability, **fields)
     if unit.carrier != POWER:
         if unit.storage and unit.renewable_only:
-            message = f"{cells.name} draws no power, so it cannot be held to renewable power."
-            cells.error("renewable_only", message, "Clear the cell.")
+            message = tr("{name} draws no power, so it cannot be held to renewable power.", name=cells.name)
+            cells.error("renewable_only", message, tr("Clear the cell."))
         for key in ("reserve_share", "capacity_credit", "synchronous"):
-            cells.unused(key, "It does not supply power.")
+            cells.unused(key, tr("It does not supply power."))
         return replace(unit, reserve_share=0.0)
     return replace(unit, capacity_credit=_credit(cells, unit, shared))
 
@@ -146,8 +151,8 @@ def _minimum_profile(cells: Cells, shared: _Shared) -> Array | None:
     if not cells.given("minimum_profile"):
         return None
     if cells.missing("minimum_output"):
-        message = f"{cells.name} has a minimum profile, but no Minimum output."
-        cells.error("minimum_profile", message, "Fill that in; 1 keeps the profile.")
+        message = tr("{name} has a minimum profile, but no Minimum output.", name=cells.name)
+        cells.error("minimum_profile", message, tr("Fill that in; 1 keeps the profile."))
     return profile_of(cells.scope, cells.row, "minimum_profile", cells["minimum_profile"], shared.profiles)
 
 
@@ -157,30 +162,34 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     draws = "" if fuel else cells["draws"]
     given = cells.technology.values if cells.technology else {}
     if "fuel" in given and not fuel and not cells.own("draws"):
-        message = f"{cells.name} draws {draws}: its technology's Fuel is for plants alone."
-        cells.warning("fuel", message, "Fill in its own Fuel or Draws.")
+        message = tr("{name} draws {draws}: its technology's Fuel is for plants alone.", name=cells.name, draws=draws)
+        cells.warning("fuel", message, tr("Fill in its own Fuel or Draws."))
     if fuel and given.get("capture_rate"):
-        message = f"{cells.name} captures nothing: its technology's Capture rate is for plants alone."
-        cells.warning("technology", message, "Clear that.")
+        message = tr("{name} captures nothing: its technology's Capture rate is for plants alone.", name=cells.name)
+        cells.warning("technology", message, tr("Clear that."))
     if fuel:
         fuels.report_other_factors(cells.name, [fuel])
     if fuel and cells.own("draws"):
-        cells.error("draws", f"{cells.name} both burns {fuel} and draws a carrier.", "Clear one of the two.")
+        cells.error(
+            "draws",
+            tr("{name} both burns {fuel} and draws a carrier.", name=cells.name, fuel=fuel),
+            tr("Clear one of the two."),
+        )
     if cells.missing("makes"):
-        cells.error("makes", f"{cells.name} makes nothing.", "Fill in Makes.")
+        cells.error("makes", tr("{name} makes nothing.", name=cells.name), tr("Fill in Makes."))
     if cells.missing("efficiency"):
-        cells.error("efficiency", f"{cells.name} has no efficiency.", "Fill in Efficiency.")
+        cells.error("efficiency", tr("{name} has no efficiency.", name=cells.name), tr("Fill in Efficiency."))
     if makes in (POWER, draws):
-        message = f"{cells.name} cannot make {makes}."
-        cells.error("makes", message, "To make power from a carrier, give a plant a fuel that is drawn from it.")
+        message = tr("{name} cannot make {makes}.", name=cells.name, makes=makes)
+        cells.error("makes", message, tr("To make power from a carrier, give a plant a fuel that is drawn from it."))
     if draws != POWER and cells["renewable_only"]:
-        message = f"{cells.name} draws no power, so it cannot be held to renewable power."
-        cells.error("renewable_only", message, "Clear Renewable only.")
+        message = tr("{name} draws no power, so it cannot be held to renewable power.", name=cells.name)
+        cells.error("renewable_only", message, tr("Clear Renewable only."))
     drawn = cells.scope.constant(1)
     efficiency = cells.yearly("efficiency") if cells.given("efficiency") else drawn
     if efficiency.max() > 1 and (draws != POWER or not cells.given("sized_by")):
-        message = f"{cells.name} makes more than it takes in."
-        cells.warning("efficiency", message, "Check its Efficiency. For a heat pump, fill in Sized by.")
+        message = tr("{name} makes more than it takes in.", name=cells.name)
+        cells.warning("efficiency", message, tr("Check its Efficiency. For a heat pump, fill in Sized by."))
     if cells["sized_by"] == "output":
         efficiency, drawn = drawn, 1 / efficiency
     if fuel:
@@ -188,8 +197,8 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     else:
         burn = replace(Burn.of_nothing(len(drawn)), draws=((draws, drawn),))
     if cells["renewable_only"] and (drawn != 1).any():
-        message = f"{cells.name} can be held to renewable power only if it is sized by input."
-        cells.error("renewable_only", message, "Clear Sized by.")
+        message = tr("{name} can be held to renewable power only if it is sized by input.", name=cells.name)
+        cells.error("renewable_only", message, tr("Clear Sized by."))
     return {"carrier": makes or "", "efficiency": efficiency, "burns": (burn,)}
 
 
@@ -216,6 +225,6 @@ def _availability(scope: Scope) -> ByPlant:
         if not gaps:
             table[subject] = np.array(list(seasons.values())).T
         elif not any(row.refused for row in rows):
-            message = f"{subject[1]} has no availability in {listed(gaps)}."
-            scope.report.error(rows[0].at(("name", gaps[0])), message, "Fill in every season.")
+            message = tr("{subject} has no availability in {gaps}.", subject=subject[1], gaps=listed(gaps))
+            scope.report.error(rows[0].at(("name", gaps[0])), message, tr("Fill in every season."))
     return table

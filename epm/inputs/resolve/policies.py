@@ -14,6 +14,7 @@ from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema import policies
 from epm.schema.columns import CO2, Sheet
 from epm.schema.trade import NET_IMPORT_LIMITS, TRADE_SHARES
@@ -33,7 +34,9 @@ def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
 
     units = tuple(map(supported, units))
     for row in (row for row in rows if row not in paid):
-        scope.report.warning(row.at(), "No renewable plant falls under this row.", "Mark the plants as Renewable.")
+        scope.report.warning(
+            row.at(), tr("No renewable plant falls under this row."), tr("Mark the plants as Renewable.")
+        )
     return units
 
 
@@ -64,7 +67,9 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, share in groups_of(scope, case, NET_IMPORT_LIMITS):
         area, row = group.area, group.row
         if not (area.country or area.zone):
-            scope.report.error(row.at("country"), "The row names no country or zone.", "Name the one that imports.")
+            scope.report.error(
+                row.at("country"), tr("The row names no country or zone."), tr("Name the one that imports.")
+            )
             continue
         terms = {
             Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(sign)
@@ -74,8 +79,8 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
         if not terms:
             scope.report.warning(
                 row.at(),
-                f"No line leads into {area.name}, so the row has no effect.",
-                f"To limit imports from outside markets, use {TRADE_SHARES.name}.",
+                tr("No line leads into {area}, so the row has no effect.", area=area.name),
+                tr("To limit imports from outside markets, use {trade_shares}.", trade_shares=TRADE_SHARES.label),
             )
         yield group.total(constraints.NET_IMPORT_LIMIT, "MWh", "<=", share * group.demand().clip(min=0), terms)
 
@@ -146,13 +151,21 @@ def emission_terms(group: Group, pollutant: str, limit: Array, with_boilers: boo
     if (limit < 0).any() and not any((factors < 0).any() for factors in terms.values()):
         group.scope.report.warning(
             group.row.at(),
-            f"The limit is below 0, but no plant in {group.area.name} takes {pollutant} out of the air.",
-            "Check its sign, or give a fuel an emission factor below 0.",
+            tr(
+                "The limit is below 0, but no plant in {area} takes {pollutant} out of the air.",
+                area=group.area.name,
+                pollutant=pollutant,
+            ),
+            tr("Check its sign, or give a fuel an emission factor below 0."),
         )
     elif not terms:
         group.scope.report.warning(
             group.row.at(),
-            f"No plant in {group.area.name} emits {pollutant}, so the row has no effect.",
-            "Check the emission factors of the fuels.",
+            tr(
+                "No plant in {area} emits {pollutant}, so the row has no effect.",
+                area=group.area.name,
+                pollutant=pollutant,
+            ),
+            tr("Check the emission factors of the fuels."),
         )
     return terms

@@ -10,6 +10,7 @@ from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
+from epm.language import tr
 from epm.schema.columns import Sheet
 from epm.schema.policies import CARBON_PRICE
 from epm.schema.system import FUEL_PRICES, FUELS, PRICE_SERIES, SERIES
@@ -25,8 +26,8 @@ class Prices:
         for name in self._series.keys() - {row.get(SERIES.key) for row in named}:
             scope.report.warning(
                 scope.tables.header_of(PRICE_SERIES, name),
-                f"No price follows the series {name}.",
-                "Name it under Price series on Fuels, Fuel prices or Carbon price.",
+                tr("No price follows the series {name}.", name=name),
+                tr("Name it under Price series on Fuels, Fuel prices or Carbon price."),
             )
 
     def of_fuel(self, row: Row, zone: str) -> Array | None:
@@ -54,8 +55,8 @@ class Prices:
             if SERIES.key not in row.values and prices is not None and prices.shape[1] > 1:
                 self.scope.report.warning(
                     row.at(SERIES.key),
-                    "This price is the same all year, and takes the place of one that follows a series.",
-                    "To keep that, name the series in this row too.",
+                    tr("This price is the same all year, and takes the place of one that follows a series."),
+                    tr("To keep that, name the series in this row too."),
                 )
             points = row.spread or {None: float(SERIES.key in row.values)}
             layer = self._shaped(self.scope.fill(points, row, from_first_year=prices is not None), row)
@@ -67,21 +68,28 @@ class Prices:
         if name is None:
             return prices[:, None]
         if name not in self._series:
-            message = f"The series '{name}' has no values."
-            report.error(row.at(SERIES.key), message, f"Fill it in on {PRICE_SERIES.name}.")
+            message = tr("The series '{name}' has no values.", name=name)
+            report.error(
+                row.at(SERIES.key), message, tr("Fill it in on {price_series}.", price_series=PRICE_SERIES.label)
+            )
             return prices[:, None]
         stated = next((found for found in row.table.conversions.values() if found.factor != 1), None)
         if stated and not row.spread and "price" not in row.values:
             report.warning(
                 row.at(SERIES.key),
-                f"The series {name} is read in {stated.expected}, though the prices here are in '{stated.written}'.",
-                f"If the series is in {stated.written}, type 1 as this row's price.",
+                tr(
+                    "The series {name} is read in {expected}, though the prices here are in '{written}'.",
+                    name=name,
+                    expected=stated.expected,
+                    written=stated.written,
+                ),
+                tr("If the series is in {written}, type 1 as this row's price.", written=stated.written),
             )
         mean = float(self._series[name].mean())
         if not 0.3 <= mean <= 3 and np.nanmax(abs(prices), initial=0) > (stated.of(1) if stated else 1):
             report.warning(
                 row.at(SERIES.key),
-                f"The price is multiplied by {name}, whose mean is {mean:.3g}.",
-                "If the series is the price itself, clear this row's price.",
+                tr("The price is multiplied by {name}, whose mean is {mean:.3g}.", name=name, mean=mean),
+                tr("If the series is the price itself, clear this row's price."),
             )
         return prices[:, None] * self._series[name]

@@ -19,6 +19,7 @@ from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group, built_terms, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
 
@@ -37,11 +38,13 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
         room = _room_taken(scope, case, rows, None)
         if old is None or old.kind is not AssetKind.PLANT:
             if room:
-                scope.report.error(rows[0].at("replaces"), f"{name} is not on Plants.", "Name a plant.")
+                scope.report.error(
+                    rows[0].at("replaces"), tr("{name} is not on Plants.", name=name), tr("Name a plant.")
+                )
             continue
         if room and not old.bounds(case.periods[0])[1] and not any(case.arrival(old, v) for v in old.vintages):
-            message = f"{name} retires before the study begins, and makes no room."
-            scope.report.warning(rows[0].at("replaces"), message, "Remove the row to let its successor be built.")
+            message = tr("{name} retires before the study begins, and makes no room.", name=name)
+            scope.report.warning(rows[0].at("replaces"), message, tr("Remove the row to let its successor be built."))
         retired = {Quantity(Measure.RETIRED, old.key): scope.constant(1)}
         ends = [
             bool(p.parent and any(v.share_running(p.parent) > v.share_running(p) for v in old.vintages))
@@ -79,10 +82,12 @@ def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | N
         if new is None:
             continue
         if new.status == "existing" or new.name == row.values["replaces"]:
-            scope.report.error(row.at("plant"), f"{new.name} is not a new asset.", "Name a committed or candidate one.")
+            scope.report.error(
+                row.at("plant"), tr("{new} is not a new asset.", new=new.name), tr("Name a committed or candidate one.")
+            )
         if rounded_to and rounded_to.zones != new.zones:
-            message = f"{new.name} is not in the zone of {rounded_to.name}."
-            scope.report.warning(row.at("replaces"), message, "Check the two names.")
+            message = tr("{new} is not in the zone of {rounded_to}.", new=new.name, rounded_to=rounded_to.name)
+            scope.report.warning(row.at("replaces"), message, tr("Check the two names."))
         unit = new.ceiling if new.status == "committed" else new.integer_unit
         if rounded_to and rounded_to.integer_unit and unit:
             room = math.ceil(unit * room / rounded_to.integer_unit - 1e-9) * rounded_to.integer_unit / unit
@@ -98,15 +103,15 @@ def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
         project, other = (named_asset(scope, case, row, key) for key in ("project", "other"))
         needs = row.values["link"] == "needs"
         if project and project is other:
-            scope.report.error(row.at("other"), "The project is linked to itself.", "Name another.")
+            scope.report.error(row.at("other"), tr("The project is linked to itself."), tr("Name another."))
         elif project and needs and not (other and other.ceiling):
-            message = f"{project.name} needs a project of size 0."
-            scope.report.error(row.at("other"), message, "Give that a size, or exclude it.")
+            message = tr("{project} needs a project of size 0.", project=project.name)
+            scope.report.error(row.at("other"), message, tr("Give that a size, or exclude it."))
         elif project and other:
             for key, asset in (("project", project), ("other", other)):
                 if math.isinf(asset.ceiling):
-                    message = f"{asset.name} has no capacity."
-                    scope.report.error(row.at(key), message, "A linked project needs one: fill it in.")
+                    message = tr("{asset} has no capacity.", asset=asset.name)
+                    scope.report.error(row.at(key), message, tr("A linked project needs one: fill it in."))
             links.append(ProjectLink(project.key, needs, other.key, row.source))
     return tuple(links)
 
@@ -116,14 +121,14 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
     rows_of = scope.rows_by_subject(CONSTRUCTION, "asset")
     for row in scope.rows(CONSTRUCTION):
         if row.values["years_before"] % 1:
-            scope.report.error(row.at("years_before"), "Years before is not a whole number.", "Round it.")
+            scope.report.error(row.at("years_before"), tr("Years before is not a whole number."), tr("Round it."))
     shares = {}
     for subject, rows in rows_of.items():
         shares[subject] = {int(row.values["years_before"]): row.values["share"] for row in rows}
         total = sum(row.values["share"] for row in rows)
         if abs(total - 1) > 1e-6 and len(scope.rows(CONSTRUCTION)) == len(scope.tables[CONSTRUCTION].rows):
-            message = f"The shares of {subject[1]} add up to {total:.2%}."
-            scope.report.error(rows[0].at("share"), message, "Make them 100%.")
+            message = tr("The shares of {subject} add up to {total:.2%}.", subject=subject[1], total=total)
+            scope.report.error(rows[0].at("share"), message, tr("Make them 100%."))
     spending = {}
     for key, asset in case.assets.items():
         evenly = dict.fromkeys(range(1, asset.lead_time + 1), 1 / (asset.lead_time or 1))
@@ -131,8 +136,11 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
         if own and evenly and shares[own] != evenly:
             scope.report.warning(
                 rows_of[own][0].at(),
-                f"{asset.name} spends as these rows say, but pays interest as if it spent evenly over its Lead time.",
-                "Clear one of the two if that is not meant.",
+                tr(
+                    "{asset} spends as these rows say, but pays interest as if it spent evenly over its Lead time.",
+                    asset=asset.name,
+                ),
+                tr("Clear one of the two if that is not meant."),
             )
         if found := shares[own] if own else evenly:
             spending[key] = found
@@ -144,8 +152,8 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, limit in groups_of(scope, case, NEW_CAPACITY):
         so_far = _counts_so_far(group)
         if group.assets and not group.built():
-            message = "Nothing that the row covers can be built."
-            scope.report.warning(group.row.at(), message, "Name a committed or candidate asset.")
+            message = tr("Nothing that the row covers can be built.")
+            scope.report.warning(group.row.at(), message, tr("Name a committed or candidate asset."))
         built = _counted(case, group.built(so_far), so_far)
         yield group.total(constraints.NEW_CAPACITY, "MW", group.sense, limit, built, **_penalty(group, so_far))
     for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
@@ -166,8 +174,10 @@ def _penalty(group: Group, so_far: bool) -> dict[str, Any]:
     if (penalty := group.row.get("penalty")) is None:
         return {}
     if group.sense == "==":
-        message = "A limit that holds exactly can have no penalty."
-        group.scope.report.error(group.row.at("penalty"), message, "Give one row for at least, and one for at most.")
+        message = tr("A limit that holds exactly can have no penalty.")
+        group.scope.report.error(
+            group.row.at("penalty"), message, tr("Give one row for at least, and one for at most.")
+        )
     # A limit on each year is missed by a yearly mean, and the penalty is on every MW of the model year.
     years = np.array([1 if so_far else period.weight for period in group.case.periods])
     return {"missed": Cost.NEW_CAPACITY_MISSED, "price": penalty * years}
@@ -176,10 +186,13 @@ def _penalty(group: Group, so_far: bool) -> dict[str, Any]:
 def _warn_if_it_escapes(group: Group, asset: Asset) -> None:
     case, warn = group.case, partial(group.scope.report.warning, group.row.at())
     if any(vintage.annuity and not vintage.capex for vintage in asset.vintages):
-        warn(f"{asset.name} has an annuity but no capex, so it escapes the budget.", "Give it a capex.")
+        warn(
+            tr("{asset} has an annuity but no capex, so it escapes the budget.", asset=asset.name),
+            tr("Give it a capex."),
+        )
     if any(year < case.periods[0].first_year for v in asset.vintages if v.period for year in case.spent(asset, v)):
-        message = f"{asset.name} could spend before the study begins, which escapes the budget."
-        warn(message, "Give it a later start year.")
+        message = tr("{asset} could spend before the study begins, which escapes the budget.", asset=asset.name)
+        warn(message, tr("Give it a later start year."))
 
 
 def _counts_so_far(group: Group) -> bool:

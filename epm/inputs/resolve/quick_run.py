@@ -12,6 +12,7 @@ from epm.case.totals import Total
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema.columns import AREA, Names, label_key
 from epm.schema.hydro import RESERVOIRS
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
@@ -42,11 +43,21 @@ class QuickRun:
         found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([a-z]*)", str(self.resolution).strip().lower())
         hours = float(found[1]) * _HOURS_IN.get(found[2], 0) if found else 0
         if not hours:
-            raise refusal("resolution", f"'{self.resolution}' is not a length of time.", "Give one such as 3h.")
+            raise refusal(
+                "resolution",
+                tr("'{resolution}' is not a length of time.", resolution=self.resolution),
+                tr("Give one such as 3h."),
+            )
         shortest, longest = time.length.min(), max(time.length[day.steps].sum() for day in time.days)
         if not shortest * (1 - 1e-9) <= hours <= longest * (1 + 1e-9):
-            remedy = f"Give from {shortest:g} h, its shortest step, to {longest:g} h, its longest day."
-            raise refusal("resolution", f"Steps of {hours:g} h cannot be made from this case's steps.", remedy)
+            remedy = tr(
+                "Give from {shortest:g} h, its shortest step, to {longest:g} h, its longest day.",
+                shortest=shortest,
+                longest=longest,
+            )
+            raise refusal(
+                "resolution", tr("Steps of {hours:g} h cannot be made from this case's steps.", hours=hours), remedy
+            )
         return hours
 
     def described(self, time: Time, zones: Sequence[str]) -> str:
@@ -91,24 +102,38 @@ class QuickRun:
         names = [name for text in typed for name in ([text] if label_key(text) in known else text.split(","))]
         for name in (name for name in names if label_key(name) not in known):
             close = nearest(name, (*tables.names[Names.ZONE].values(), *tables.names[Names.COUNTRY].values()))
-            raise refusal("zones", f"There is no zone or country '{name.strip()}'.", f"The nearest is '{close}'.")
+            raise refusal(
+                "zones",
+                tr("There is no zone or country '{name}'.", name=name.strip()),
+                tr("The nearest is '{close}'.", close=close),
+            )
         return {zone for name in names for zone in known[label_key(name)]}
 
 
 def _days(dates: str, time: Time) -> list[Day]:
     """Return the days in a range of dates, which may run over the end of the year."""
     if not time.stamps:
-        raise refusal("dates", "The case has no time stamps, so its days have no dates.", "Leave the dates out.")
+        raise refusal(
+            "dates", tr("The case has no time stamps, so its days have no dates."), tr("Leave the dates out.")
+        )
     found = re.fullmatch(rf"{_DATE}(?:\s*(?::|\.\.|/|to)\s*{_DATE})?", dates.strip())
     if not found:
-        raise refusal("dates", f"'{dates}' is not a range of dates.", "Give month and day, such as 01-15:02-14.")
+        raise refusal(
+            "dates",
+            tr("'{dates}' is not a range of dates.", dates=dates),
+            tr("Give month and day, such as 01-15:02-14."),
+        )
     numbers = {
         (stamp.month, stamp.day): at for at, day in enumerate(time.days) for stamp in [time.stamps[day.steps[0]]]
     }
     ends = [(int(found[1]), int(found[2])), (int(found[3] or found[1]), int(found[4] or found[2]))]
     for month, day in (end for end in ends if end not in numbers):
-        remedy = f"Give month and day, from {time.stamps[0]:%m-%d} to {time.stamps[-1]:%m-%d}."
-        raise refusal("dates", f"The case has no day {month:02}-{day:02}.", remedy)
+        remedy = tr(
+            "Give month and day, from {stamps:%m-%d} to {other_stamps:%m-%d}.",
+            stamps=time.stamps[0],
+            other_stamps=time.stamps[-1],
+        )
+        raise refusal("dates", tr("The case has no day {month:02}-{day:02}.", month=month, day=day), remedy)
     first, last = (numbers[end] for end in ends)
     return [*time.days[first : last + 1]] if first <= last else [*time.days[first:], *time.days[: last + 1]]
 
@@ -136,10 +161,12 @@ def _drop_rows(tables: Tables, gone: set[tuple[Names | None, str]]) -> set[tuple
             del row.values["releases_to"]
             row.values.pop("downstream_yield", None)
         elif (Names.PLANT, row.get("store")) in gone and "releases_to" in row.values:
-            tables.report.warning(row.at("releases_to"), "This dam is left out of the quick run, and so is its water.")
+            tables.report.warning(
+                row.at("releases_to"), tr("This dam is left out of the quick run, and so is its water.")
+            )
     for row in tables[OWN_LIMIT_TERMS].rows:
         if not gone.isdisjoint(_names_in(row, False)):
-            tables.report.warning(row.at(), "This term is left out of the quick run, and so is its whole limit.")
+            tables.report.warning(row.at(), tr("This term is left out of the quick run, and so is its whole limit."))
             broken.add((Names.LIMIT, row.values["limit"]))
     for table in tables.by_sheet.values():
         is_home = table.sheet in (ZONES, OWN_LIMITS)
@@ -157,7 +184,7 @@ def _warn_of_wider_limits(tables: Tables, kept: set[str]) -> None:
         for row in table.rows:
             is_wide = not row.values.keys() & {"zone", "asset"} and row.get("country") in (None, *cut)
             if is_wide and (has_amounts or amounts & row.values.keys()):
-                message = "In this quick run, all of this amount holds for the zones that are left."
+                message = tr("In this quick run, all of this amount holds for the zones that are left.")
                 tables.report.warning(row.at(), message)
 
 

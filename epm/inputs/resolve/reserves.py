@@ -13,6 +13,7 @@ from epm.case.reserves import Need, Offer, Product
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import PLANTS, STORAGE
 from epm.schema.columns import POWER
 from epm.schema.commitment import COMMITMENT
@@ -28,7 +29,7 @@ def with_reserve_products(scope: Scope, case: Case) -> Case:
     rows_of: dict[tuple[str, Area], list[Row]] = defaultdict(list)
     for row in scope.rows(RESERVE_NEEDS):
         if not row.values.keys() & _PARTS and not row.refused:
-            scope.report.error(row.at(), "The row gives no need.", "Fill in Fixed, a share or Largest units.")
+            scope.report.error(row.at(), tr("The row gives no need."), tr("Fill in Fixed, a share or Largest units."))
         elif (area := scope.area(row)) and row.values["product"] in products:
             rows_of[row.values["product"], area].append(row)
     needs = tuple(_need(scope, case, products[name], area, rows) for (name, area), rows in rows_of.items())
@@ -60,8 +61,8 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
         own = [row for row in rows if row.get("technology") == technology]
         counted = [p for p in plants if (p.technology == technology if technology else p.profile is not None)]
         if technology and not any(row.values.keys() & by_plant or row.refused for row in own):
-            message = "The technology has no effect here."
-            scope.report.warning(own[0].at("technology"), message, "Fill in Of output or Of capacity.")
+            message = tr("The technology has no effect here.")
+            scope.report.warning(own[0].at("technology"), message, tr("Fill in Of output or Of capacity."))
         for key in _PARTS:
             if not (given := [row for row in own if key in row.values]):
                 continue
@@ -72,7 +73,9 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
             if key in by_plant:
                 by_plant[key] |= {plant.name: values + by_plant[key].get(plant.name, 0) for plant in counted}
                 if not counted:
-                    scope.report.warning(given[0].at(key), "No plant falls under this row.", "Check its technology.")
+                    scope.report.warning(
+                        given[0].at(key), tr("No plant falls under this row."), tr("Check its technology.")
+                    )
     row = next((row for row in rows if "largest_units" in row.values), None)
     return Need(
         RESERVE_NEEDS.name,
@@ -99,9 +102,19 @@ def _largest_unit(scope: Scope, plants: list[Plant], row: Row) -> Array:
         if sizes := {plant.name: size for plant in installed if (size := _unit_of(plant))}:
             name = max(sizes, key=sizes.__getitem__)
             largest[period.index] = sizes[name]
-            scope.report.applied(row, f"The largest unit in {period.year} is one of {name}, of {sizes[name]:g} MW.")
+            scope.report.applied(
+                row,
+                tr(
+                    "The largest unit in {year} is one of {name}, of {sizes:g} MW.",
+                    year=period.year,
+                    name=name,
+                    sizes=sizes[name],
+                ),
+            )
     if not largest.any():
-        scope.report.warning(row.at("largest_units"), "No plant here has a unit.", "Give the plants a Unit size.")
+        scope.report.warning(
+            row.at("largest_units"), tr("No plant here has a unit."), tr("Give the plants a Unit size.")
+        )
     return largest
 
 
@@ -144,7 +157,9 @@ class _Providers:
     def report_unused_rows(self) -> None:
         for row in (row for row in self._rows.values() if row not in self._used):
             self.scope.report.warning(
-                row.at(), "The row has no effect.", "Name a plant or storage of power, and a product that is needed."
+                row.at(),
+                tr("The row has no effect."),
+                tr("Name a plant or storage of power, and a product that is needed."),
             )
 
 
@@ -152,26 +167,33 @@ def _check(scope: Scope, case: Case) -> None:
     report, needed = scope.report, {need.subject for need in case.reserve_needs}
     for row in scope.rows(RESERVE_PRODUCTS):
         if row.values["product"] not in needed and not any(row.refused for row in scope.tables[RESERVE_NEEDS].rows):
-            report.warning(row.at("product"), "None of this product is needed.", f"Add a row to {RESERVE_NEEDS.name}.")
+            report.warning(
+                row.at("product"),
+                tr("None of this product is needed."),
+                tr("Add a row to {reserve_needs}.", reserve_needs=RESERVE_NEEDS.label),
+            )
     _report_unused_times(scope, case)
     uncertain = {plant.name: plant for plant in case.plants if case.uncertain_share(plant).any()}
     if case.settings.curtailment_lowers_reserve and not any(need.product.is_up for need in case.reserve_needs):
-        message = "Curtailment lowers reserve has no effect."
-        report.warning((SETTINGS.name, ""), message, "It needs an upward reserve product.")
+        message = tr("Curtailment lowers reserve has no effect.")
+        report.warning((SETTINGS.name, ""), message, tr("It needs an upward reserve product."))
     for row in (*scope.rows(PLANTS), *scope.rows(STORAGE)):
         plant = uncertain.get(row.get("plant"))
         if plant and any(offer.product.is_up for offer in plant.offers) and math.isinf(_most(case, plant)):
             report.warning(
                 row.at("capacity"),
-                f"{plant.name} has no ceiling, so mip is slow to choose the steps in which it holds reserve.",
-                "Give it a Capacity or a Build limit.",
+                tr(
+                    "{plant} has no ceiling, so mip is slow to choose the steps in which it holds reserve.",
+                    plant=plant.name,
+                ),
+                tr("Give it a Capacity or a Build limit."),
             )
         for key in ("reserve_share", "reserve_cost", "forecast_error"):
             if needed and not case.spinning_reserve and row.get(key):
                 column = row.table.sheet.by_key[key].name
                 sheet = RESERVE_NEEDS if key == "forecast_error" else RESERVE_PROVIDERS
-                message = f"{column} serves only the sheet Spinning reserve, which has no rows."
-                report.warning(row.table.header_at(key), message, f"For products, use {sheet.name}.")
+                message = tr("{column} serves only the sheet Spinning reserve, which has no rows.", column=column)
+                report.warning(row.table.header_at(key), message, tr("For products, use {sheet}.", sheet=sheet.label))
 
 
 def _report_unused_times(scope: Scope, case: Case) -> None:
@@ -182,7 +204,9 @@ def _report_unused_times(scope: Scope, case: Case) -> None:
         column = COMMITMENT.by_key[key].name
         for row in scope.rows(COMMITMENT):
             if key in row.values and row.values[key] > 60 * slowest + 1e-9:
-                message = f"{column} has no effect: no product with a Spinning share below 1 waits so long."
+                message = tr(
+                    "{column} has no effect: no product with a Spinning share below 1 waits so long.", column=column
+                )
                 scope.report.applied(row, message)
 
 

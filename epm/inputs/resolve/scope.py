@@ -19,6 +19,7 @@ from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.yearly import Yearly
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
+from epm.language import tr
 from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
@@ -121,8 +122,8 @@ class Scope:
         if zone is None:
             return self._countries.get(country) or Area((), country)
         if zone in self.zones and country not in (None, self.zones[zone].country):
-            message = f"{zone} does not lie in {country}."
-            self.report.error(row.at("zone"), message, "Clear the country, or fix the zone.")
+            message = tr("{zone} does not lie in {country}.", zone=zone, country=country)
+            self.report.error(row.at("zone"), message, tr("Clear the country, or fix the zone."))
             return None
         return self.zones.get(zone)
 
@@ -137,8 +138,8 @@ class Scope:
         """Find what a row covers: either the one thing in the column `key`, or a technology."""
         named = [(key, row.values[key]) for key in (key, "technology") if key in row.values]
         if len(named) != 1:
-            message = f"The row must name either one {key} or one technology."
-            self.report.error(row.at(), message, "Fill in exactly one of the two.")
+            message = tr("The row must name either one {key} or one technology.", key=key)
+            self.report.error(row.at(), message, tr("Fill in exactly one of the two."))
             return None
         return named[0]
 
@@ -149,8 +150,8 @@ class Scope:
             if row.spread or row.refused or or_with in row.values:
                 rows.append(row)
             else:
-                message = "The row has no values, and has no effect."
-                self.report.warning(row.at(), message, "Fill in a year, or remove the row.")
+                message = tr("The row has no values, and has no effect.")
+                self.report.warning(row.at(), message, tr("Fill in a year, or remove the row."))
         return rows
 
     def year_table(self, sheet: Sheet) -> dict[Row, Array]:
@@ -180,7 +181,9 @@ class Scope:
             if area := self.area(row):
                 key = area, *(row.get(key) for key in sheet.keys if key not in AREA_KEYS)
                 if key in seen:
-                    self.report.error(row.at(), f"This is a second row for {area.name}.", "Remove one of the two.")
+                    self.report.error(
+                        row.at(), tr("This is a second row for {area}.", area=area.name), tr("Remove one of the two.")
+                    )
                 seen.add(key)
                 yield row, area, values
 
@@ -194,13 +197,13 @@ class Scope:
         """Compute a value in every model year: interpolated between the years given, and constant beyond them."""
         if None in points:
             if len(points) > 1:
-                message = f"{what} is given both for all years and for single years."
-                self.report.error(row.at(), message, "Keep one of the two.")
+                message = tr("{what} is given both for all years and for single years.", what=what)
+                self.report.error(row.at(), message, tr("Keep one of the two."))
             return self.constant(points[None])
         dated = {year: value for year, value in points.items() if year is not None}
         if from_first_year and min(dated) > self.years[-1]:
-            message = f"The row begins in {min(dated)}, after the last model year, and has no effect."
-            self.report.warning(row.at(), message, "Give an earlier year too.")
+            message = tr("The row begins in {dated}, after the last model year, and has no effect.", dated=min(dated))
+            self.report.warning(row.at(), message, tr("Give an earlier year too."))
         self.note_filling(sorted(dated), row, what, from_first_year)
         values = np.array([between(dated, year) for year in self.years])
         return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values
@@ -211,13 +214,20 @@ class Scope:
         first, last = given[0], given[-1]
         if years := listed((year for year in self.years if year < first), most=100):
             if from_first_year:
-                self.report.applied(row, f"{what} does not hold before {first}, so not in {years}.")
+                self.report.applied(
+                    row,
+                    tr("{what} does not hold before {first}, so not in {years}.", what=what, first=first, years=years),
+                )
             else:
-                self.report.applied(row, f"{what} is held at that of {first} in {years}.")
+                self.report.applied(
+                    row, tr("{what} is held at that of {first} in {years}.", what=what, first=first, years=years)
+                )
         if years := listed((year for year in self.years if first < year < last and year not in given), most=100):
-            self.report.applied(row, f"{what} is interpolated in {years}.")
+            self.report.applied(row, tr("{what} is interpolated in {years}.", what=what, years=years))
         if years := listed((year for year in self.years if year > last), most=100):
-            self.report.applied(row, f"{what} is held at that of {last} in {years}.")
+            self.report.applied(
+                row, tr("{what} is held at that of {last} in {years}.", what=what, last=last, years=years)
+            )
 
     def _warn_of_far_year(self, given: list[int], row: Row, what: str) -> None:
         """Warn if a model year is interpolated from a year far outside the study. `row` is the series' first."""
@@ -229,8 +239,8 @@ class Scope:
         for far in sorted(year for year in drawn_on if not self.years[0] - _FAR <= year <= self.years[-1] + _FAR):
             keys = {key: row.get(key) for key in row.table.sheet.keys} | {"year": far}
             own = next((other for other in row.table.rows if all(other.get(k) == v for k, v in keys.items())), row)
-            message = f"{what} is given for {far}, far from every model year."
-            remedy = "Check that year: the model years are interpolated from it."
+            message = tr("{what} is given for {far}, far from every model year.", what=what, far=far)
+            remedy = tr("Check that year: the model years are interpolated from it.")
             self.report.warning(own.at("year" if "year" in own.values else far), message, remedy)
 
     @cached_property
@@ -263,7 +273,9 @@ class Scope:
         column = row.table.sheet.by_key[key]
         if column.default is not None or column.blank:
             default = column.blank or shown(column.default)
-            self.report.applied(row, f"{column.name} is blank. The default is used: {default}.")
+            self.report.applied(
+                row, tr("{column} is blank. The default is used: {default}.", column=column.label, default=default)
+            )
         return column.default
 
 

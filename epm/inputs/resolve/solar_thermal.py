@@ -18,6 +18,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.storage import cycle_of
+from epm.language import tr
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
@@ -30,8 +31,12 @@ def with_solar_field(
     """Split a plant into its turbine, field and heat storage. Its main fuel stands for the solar heat."""
     scope, heat = cells.scope, f"{turbine.name} heat"
     if turbine.profile is not None or turbine.burns[0].takes_fuel:
-        message = f"{cells.name} is on {SOLAR_THERMAL.name}, and has a profile or a heat rate too."
-        cells.error("plant", message, "Clear them: its heat comes from the field.")
+        message = tr(
+            "{name} is on {solar_thermal}, and has a profile or a heat rate too.",
+            name=cells.name,
+            solar_thermal=SOLAR_THERMAL.label,
+        )
+        cells.error("plant", message, tr("Clear them: its heat comes from the field."))
     field, heat_storage = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
     always, cycle = np.ones_like(turbine.availability), cycle_of(Cells(scope, row))
     kept = scope.default(row, "store_efficiency")
@@ -51,8 +56,8 @@ def with_solar_field(
         and cells.missing("capacity_credit")
         and not scope.settings.firm_duration
     ):
-        message = f"{cells.name} counts fully as firm capacity, however small a field the plan gives it."
-        cells.warning("capacity_credit", message, "Fill in Capacity credit, or Solar multiple.")
+        message = tr("{name} counts fully as firm capacity, however small a field the plan gives it.", name=cells.name)
+        cells.warning("capacity_credit", message, tr("Fill in Capacity credit, or Solar multiple."))
     on_sun = replace(turbine.burns[0], draws=((heat, 1 / scope.yearly(row, "turbine_efficiency")),))
     profile = profile_of(scope, row, "profile", row.values["profile"], profiles)
     part = partial(Plant.plain, zone=turbine.zone, availability=always, carrier=heat)
@@ -80,21 +85,27 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
         if size is not None and block.status != "candidate" and not math.isclose(size, tied, rel_tol=1e-6):
             cells.scope.report.error(
                 row.at(ratio_key),
-                f"This makes the {kind} {tied:g} {kind.unit}, but its size is {size:g}.",
-                "Give one of the two.",
+                tr(
+                    "This makes the {kind} {tied:g} {unit}, but its size is {size:g}.",
+                    kind=kind,
+                    tied=tied,
+                    unit=kind.unit,
+                    size=size,
+                ),
+                tr("Give one of the two."),
             )
         size = tied if size is None else size
     status = row.get(prefix + "status", "candidate" if size is None else block.status)
     if status != "candidate" and (size is None or math.isinf(size)):
-        message = f"The {kind} is {status}, but has no size."
-        cells.scope.report.error(row.at(prefix + "size"), message, "Fill in its size.")
+        message = tr("The {kind} is {status}, but has no size.", kind=kind, status=status)
+        cells.scope.report.error(row.at(prefix + "size"), message, tr("Fill in its size."))
         size = 0.0
     is_free = not any(cells.scope.is_given(row, key) for key in (prefix + "capex", prefix + "fixed_om", ratio_key))
     if status == "candidate" and size != 0 and is_free:
         cells.scope.report.warning(
             row.at(prefix + "capex"),
-            f"The {kind} of {block.name} is sized by the plan, and costs nothing.",
-            "Give it a capex or a size.",
+            tr("The {kind} of {block} is sized by the plan, and costs nothing.", kind=kind, block=block.name),
+            tr("Give it a capex or a size."),
         )
     asset = resolve_asset(cells, kind, block.zones, status, size, trend)
     return asset if ratio is None else replace(asset, retires_from=-math.inf)  # it goes when the turbine does

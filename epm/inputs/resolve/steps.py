@@ -10,6 +10,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables.interpolation import between
+from epm.language import tr
 from epm.schema.columns import Sheet
 
 _KEYS = ("season", "day", "step")
@@ -33,9 +34,9 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
             # A refused cell has been reported, and must not be reported again as a gap.
             quiet = any(not row.whole or ("name", name) in row.refused for row in refused)
             if by_year and homes.setdefault(name, table) is not table:
-                message = f"{name} has a column on {homes[name].title} too."
+                message = tr("{name} has a column on {homes} too.", name=name, homes=homes[name].title)
                 scope.report.error(
-                    table.header_at(("name", name)), message, "Keep one, or give it another Name on Files."
+                    table.header_at(("name", name)), message, tr("Keep one, or give it another Name on Files.")
                 )
             elif by_year:
                 columns[name] = _column(scope, name, by_year, steps, quiet)
@@ -79,8 +80,8 @@ def steps_of_rows(scope: Scope, table: Table) -> Steps:
         if found := indexes[given].get(wanted):
             steps[row] = found
         else:
-            message = f"Time has no step {' '.join(wanted)}."
-            scope.report.error(row.at(), message, "Fix the row, or add the step to Time.")
+            message = tr("Time has no step {wanted}.", wanted=" ".join(wanted))
+            scope.report.error(row.at(), message, tr("Fix the row, or add the step to Time."))
     return steps
 
 
@@ -92,8 +93,8 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
     for row in (row for rows in by_year.values() for row in rows if not undated.isdisjoint(steps[row])):
         scope.report.error(
             row.at(("name", name)),
-            f"{name} is given for these steps both with a year and without.",
-            "Give every such row a year.",
+            tr("{name} is given for these steps both with a year and without.", name=name),
+            tr("Give every such row a year."),
         )
         break
 
@@ -111,15 +112,19 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
             if ((rank[at] == detail) & (values[at] != value)).any():
                 scope.report.error(
                     row.at(("name", name)),
-                    f"Another row gives {name} a different value in the same steps.",
-                    "Name the season, day and step in both.",
+                    tr("Another row gives {name} a different value in the same steps.", name=name),
+                    tr("Name the season, day and step in both."),
                 )
             values[at], rank[at] = value, detail
         if (rank < 0).any() and not quiet:
             gaps = listed((" ".join(scope.time.label(int(step))) for step in np.flatnonzero(rank < 0)), most=3)
-            message = f"{name} has no value in {year} for {gaps}." if year else f"{name} has no value for {gaps}."
+            message = (
+                tr("{name} has no value in {year} for {gaps}.", name=name, year=year, gaps=gaps)
+                if year
+                else tr("{name} has no value for {gaps}.", name=name, gaps=gaps)
+            )
             place = (common or rows)[0].table.header_at(("name", name))
-            scope.report.error(place, message, "Blank is not zero: fill in every step.")
+            scope.report.error(place, message, tr("Blank is not zero: fill in every step."))
         return values
 
     if not by_year:

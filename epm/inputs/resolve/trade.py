@@ -16,6 +16,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.excluded import within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
+from epm.language import tr
 from epm.schema import trade
 from epm.schema.columns import POWER, Sheet
 
@@ -28,9 +29,11 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
     lines = []
     for name, row in rows.items():
         if row.values["from"] == row.values["to"]:
-            scope.report.error(row.at("to"), f"{name} begins and ends in the same zone.", "Name two zones.")
+            scope.report.error(
+                row.at("to"), tr("{name} begins and ends in the same zone.", name=name), tr("Name two zones.")
+            )
         elif row.values["status"] == "excluded":
-            scope.report.applied(row, "It is excluded, and left out.")
+            scope.report.applied(row, tr("It is excluded, and left out."))
         else:
             lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), *(own[name] for own in by_sheet)))
     if all(line.asset.ceiling == math.inf and not line.asset.integer_unit for line in lines if line.reactance):
@@ -41,13 +44,17 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
 def _with_capex_by_km(scope: Scope, row: Row) -> Row:
     if "capex_per_km" not in row.values:
         if "length" in row.values:
-            scope.report.applied(row, "Length is not used. There is no Capex per km.")
+            scope.report.applied(row, tr("Length is not used. There is no Capex per km."))
         return row
     if "length" not in row.values.keys() | row.refused:
-        scope.report.error(row.at("length"), f"{row.values['line']} is priced by the km.", "Fill in Length.")
+        scope.report.error(
+            row.at("length"), tr("{line} is priced by the km.", line=row.values["line"]), tr("Fill in Length.")
+        )
     if (curve := scope.by_year.curve("capex", [row])) and any(not layer.is_cell for layer in curve.layers):
-        message = f"{row.values['line']} is priced by the km, so its Capex cannot be given for single years."
-        scope.report.error(row.at("capex_per_km"), message, "Clear this cell, or give its Capex only a Growth.")
+        message = tr(
+            "{line} is priced by the km, so its Capex cannot be given for single years.", line=row.values["line"]
+        )
+        scope.report.error(row.at("capex_per_km"), message, tr("Clear this cell, or give its Capex only a Growth."))
     capex = row.get("capex", 0.0) + row.get("length", 0.0) * row.values["capex_per_km"]
     return replace(row, values=row.values | {"capex": capex})
 
@@ -60,13 +67,17 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
             continue
         ends = lines[name].values["from"], lines[name].values["to"]
         if sender not in (None, *ends):
-            scope.report.error(row.at("from"), f"{name} does not end in {sender}.", f"Name {ends[0]} or {ends[1]}.")
+            scope.report.error(
+                row.at("from"),
+                tr("{name} does not end in {sender}.", name=name, sender=sender),
+                tr("Name {ends} or {other_ends}.", ends=ends[0], other_ends=ends[1]),
+            )
         elif sender == ends[1] and lines[name].get("one_way"):
-            message = f"{name} is one-way, and sends nothing from {sender}."
-            scope.report.warning(row.at("from"), message, "Remove the row, which has no effect, or clear One way.")
+            message = tr("{name} is one-way, and sends nothing from {sender}.", name=name, sender=sender)
+            scope.report.warning(row.at("from"), message, tr("Remove the row, which has no effect, or clear One way."))
         elif sheet is trade.LINE_LIMITS and lines[name].values["status"] == "candidate":
-            message = f"{name} is a candidate, whose limit is what is built."
-            scope.report.error(row.at("line"), message, "Remove the row.")
+            message = tr("{name} is a candidate, whose limit is what is built.", name=name)
+            scope.report.error(row.at("line"), message, tr("Remove the row."))
         else:
             found[name].append(row)
     return found
@@ -84,8 +95,13 @@ def _warn_of_lost_outages(scope: Scope, outages: list[Row], sender: str, out: Ar
         if lost and winner and (True, True) not in rows and (out[:, at] < np.asarray(scope.layered(0, [lost]))).any():
             scope.report.warning(
                 lost.at(),
-                f"From {sender} in {season}, this outage gives way to the smaller one on the row for that direction.",
-                "Add a row that names both From and Season.",
+                tr(
+                    "From {sender} in {season}, this outage gives way to the smaller one on the row for that "
+                    "direction.",
+                    sender=sender,
+                    season=season,
+                ),
+                tr("Add a row that names both From and Season."),
             )
 
 
@@ -95,16 +111,18 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
     size = cells["capacity"] if status == "candidate" else row.get("capacity")
     is_one_way = row.get("one_way", False)
     if is_one_way and "reactance" in row.values:
-        message = f"{cells.name} has a reactance, so the grid decides which way its power flows."
-        cells.error("one_way", message, "Clear One way or Reactance.")
+        message = tr("{name} has a reactance, so the grid decides which way its power flows.", name=cells.name)
+        cells.error("one_way", message, tr("Clear One way or Reactance."))
 
     def limit(sender: str, season: str) -> Array:
         if is_one_way and sender == ends[1]:
             return scope.constant(0)
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
-            message = f"{cells.name} is {status}, but has no capacity."
-            remedy = f"Fill in Capacity, or every direction and season on {trade.LINE_LIMITS.name}."
+            message = tr("{name} is {status}, but has no capacity.", name=cells.name, status=status)
+            remedy = tr(
+                "Fill in Capacity, or every direction and season on {line_limits}.", line_limits=trade.LINE_LIMITS.label
+            )
             cells.error("capacity", message, remedy)
         return scope.constant(0) if values is None else values
 
@@ -127,35 +145,41 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
     directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
     if carrier != POWER:
-        cells.unused("capacity_credit", "It does not carry power.")
+        cells.unused("capacity_credit", tr("It does not carry power."))
         if "reactance" in row.values:
-            cells.error("reactance", f"{cells.name} has a reactance, but carries no power.", "Clear the cell.")
+            cells.error(
+                "reactance", tr("{name} has a reactance, but carries no power.", name=cells.name), tr("Clear the cell.")
+            )
     credit = cells["capacity_credit"] if carrier == POWER else 0.0
     holds_reserve = carrier == POWER and scope.settings.line_reserve_share
     if not holds_reserve:
-        cells.unused("reserve_credit", "It gives no spinning reserve.")
+        cells.unused("reserve_credit", tr("It gives no spinning reserve."))
     reserve_credit = cells["reserve_credit"] if holds_reserve else 1.0
     reactance = row.get("reactance", 0.0)
     line = Line(asset, directions, credit, carrier, reactance, reserve_credit=reserve_credit, is_one_way=is_one_way)
     if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.integer_unit or 0, asset.ceiling):
         cells.error(
             "unit_size",
-            f"{cells.name} has a reactance, which would change with the number of its units.",
-            "Make its Capacity and Unit size the same, with one row for each circuit; or set Whole units to no.",
+            tr("{name} has a reactance, which would change with the number of its units.", name=cells.name),
+            tr("Make its Capacity and Unit size the same, with one row for each circuit; or set Whole units to no."),
         )
     return _with_forced_outages(cells, line)
 
 
 def _with_forced_outages(cells: Cells, line: Line) -> Line:
     if (circuits := cells.row.get("circuits", 1)) % 1:
-        cells.error("circuits", f"{cells.name} has {circuits:g} circuits.", "Give a whole number.")
+        cells.error(
+            "circuits",
+            tr("{name} has {circuits:g} circuits.", name=cells.name, circuits=circuits),
+            tr("Give a whole number."),
+        )
     if not (cells.given("outage_rate") and (rate := cells.yearly("outage_rate")).any()):
         for key in ("repair_time", "circuits"):
-            cells.unused(key, "There is no Outage rate.")
+            cells.unused(key, tr("There is no Outage rate."))
         return line
     if circuits > 1 and line.reactance:
-        message = f"{cells.name} has a reactance, which would change when one of its circuits fails."
-        cells.error("circuits", message, "Give each circuit its own row.")
+        message = tr("{name} has a reactance, which would change when one of its circuits fails.", name=cells.name)
+        cells.error("circuits", message, tr("Give each circuit its own row."))
     return replace(line, outage_rate=rate, repair_time=cells["repair_time"], circuits=int(cells["circuits"]))
 
 
@@ -176,9 +200,15 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
             if flows[ends][period.index] > most * (1 + 1e-9):
                 scope.report.error(
                     row.at(period.year),
-                    f"{ends[0]} must send {flows[ends][period.index]:g} MW to {ends[1]} in {period.year}, but "
-                    f"its lines can carry {most:g} MW.",
-                    "Lower the flow, or add to the lines.",
+                    tr(
+                        "{ends} must send {flows:g} MW to {other_ends} in {year}, but its lines can carry {most:g} MW.",
+                        ends=ends[0],
+                        flows=flows[ends][period.index],
+                        other_ends=ends[1],
+                        year=period.year,
+                        most=most,
+                    ),
+                    tr("Lower the flow, or add to the lines."),
                 )
                 break
     return flows
@@ -197,13 +227,17 @@ def resolve_markets(scope: Scope) -> tuple[Market, ...]:
     for key, by_season in limits.items():
         row, name = first_rows[key], key[1]
         if name not in prices:
-            message = f"{name} has no prices."
-            scope.report.error(row.at("external_zone"), message, f"Give it a column on {trade.EXTERNAL_PRICES.name}.")
+            message = tr("{name} has no prices.", name=name)
+            scope.report.error(
+                row.at("external_zone"),
+                message,
+                tr("Give it a column on {external_prices}.", external_prices=trade.EXTERNAL_PRICES.label),
+            )
             continue
         closed = scope.constant(0)
         seasons = [by_season.get(season, by_season.get(None, closed)) for season in scope.time.seasons]
         if any(values is closed for values in seasons):
-            scope.report.applied(row, "There is no trade in the seasons that have no row.")
+            scope.report.applied(row, tr("There is no trade in the seasons that have no row."))
         limit = np.array(seasons).T[:, scope.time.season_of]
         markets.append(Market(*key, np.where(np.isnan(prices[name]), 0, limit), np.nan_to_num(prices[name])))
     return tuple(markets)

@@ -6,6 +6,7 @@ from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import AVAILABILITY, OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
@@ -39,56 +40,71 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
         _check_overload(cells, unit)
         _check_storage_defaults(cells, unit)
         if unit.zone in with_target and cells.missing("renewable") and _runs_on_weather(unit):
-            message = (
-                f"{unit.name} runs on the weather, but Renewable is blank, so it does not count towards the renewable "
-                "target."
+            message = tr(
+                "{unit} runs on the weather, but Renewable is blank, so it does not count towards the renewable "
+                "target.",
+                unit=unit.name,
             )
-            scope.report.one_of_many(cells.row.at("renewable"), unit.name, message, "Type yes or no.")
+            scope.report.one_of_many(cells.row.at("renewable"), unit.name, message, tr("Type yes or no."))
         if unit.profile is not None and 0 < unit.profile.max() <= _LEAST_PROFILE:
-            message = f"{unit.name} has a profile that never passes {_LEAST_PROFILE:.0%} of its capacity."
-            remedy = "Check that column of Profiles: in a cell that shows %, Excel takes 0.8 for 0.8%."
+            message = tr(
+                "{unit} has a profile that never passes {least_profile:.0%} of its capacity.",
+                unit=unit.name,
+                least_profile=_LEAST_PROFILE,
+            )
+            remedy = tr("Check that column of Profiles: in a cell that shows %, Excel takes 0.8 for 0.8%.")
             scope.report.one_of_many(cells.row.at("profile"), unit.name, message, remedy)
         if _looks_derated_twice(unit):
-            message = f"{unit.name} has a profile, which its low Availability multiplies."
-            remedy = "If that is its capacity factor, clear it: the profile gives that already."
+            message = tr("{unit} has a profile, which its low Availability multiplies.", unit=unit.name)
+            remedy = tr("If that is its capacity factor, clear it: the profile gives that already.")
             scope.report.one_of_many(cells.at("availability"), unit.name, message, remedy)
         if unit.name in reservoirs and _inherits_capacity_factor(cells, unit):
-            message = (
-                f"{unit.name} has its own inflow, but its technology's low Availability also limits its output, so it "
-                "may spill water that it could use."
+            message = tr(
+                "{unit} has its own inflow, but its technology's low Availability also limits its output, so it "
+                "may spill water that it could use.",
+                unit=unit.name,
             )
-            remedy = "Fill in its own Availability: 100% if only its water limits it."
+            remedy = tr("Fill in its own Availability: 100% if only its water limits it.")
             scope.report.one_of_many(cells.row.at("availability"), unit.name, message, remedy)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
-            message = f"{unit.name} is a candidate that can make nothing: its availability or profile is always 0."
+            message = tr(
+                "{unit} is a candidate that can make nothing: its availability or profile is always 0.", unit=unit.name
+            )
             key = "availability" if unit.profile is None else "profile"
-            cells.useless(key, message, "Fix that, or mark it excluded.")
+            cells.useless(key, message, tr("Fix that, or mark it excluded."))
         if unit.renewable_only and unit.zone not in with_renewables:
-            message = f"{cells.name} can draw nothing: no plant in its zone is renewable."
-            cells.warning("renewable_only", message, "Mark one as Renewable.")
+            message = tr("{name} can draw nothing: no plant in its zone is renewable.", name=cells.name)
+            cells.warning("renewable_only", message, tr("Mark one as Renewable."))
         if cells.own("ramp_rate") and cells.own("ramp_up") and cells.own("ramp_down") and not unit.storage:
-            message = f"{cells.name} has Ramp up and Ramp down, so its Ramp rate is not used."
-            cells.warning("ramp_rate", message, "Clear it, or them.")
+            message = tr("{name} has Ramp up and Ramp down, so its Ramp rate is not used.", name=cells.name)
+            cells.warning("ramp_rate", message, tr("Clear it, or them."))
         if cells.row.table.sheet is PLANTS and cells.missing("profile") and unit.name not in solar_thermal:
             if cells.given("technology") and unit.technology in with_profile:
                 cells.warning(
                     "profile",
-                    f"{cells.name} has no profile, unlike other {unit.technology} plants, and can run day and night.",
-                    "Fill in Profile.",
+                    tr(
+                        "{name} has no profile, unlike other {technology} plants, and can run day and night.",
+                        name=cells.name,
+                        technology=unit.technology,
+                    ),
+                    tr("Fill in Profile."),
                 )
             elif cells.missing("fuel") and not cells.own("variable_om") and (unit.availability == 1).all():
                 cells.warning(
                     "fuel",
-                    f"{cells.name} has no fuel, profile or solar field, and runs for free at any hour.",
-                    f"Give it one, or a row on {SOLAR_THERMAL.name}, or its own Variable O&M or Availability.",
+                    tr("{name} has no fuel, profile or solar field, and runs for free at any hour.", name=cells.name),
+                    tr(
+                        "Give it one, or a row on {solar_thermal}, or its own Variable O&M or Availability.",
+                        solar_thermal=SOLAR_THERMAL.label,
+                    ),
                 )
     if not scope.tables[PLANTS].rows:
-        scope.report.warning((PLANTS.name, ""), "The case has no plants.", "Fill in the sheet.")
+        scope.report.warning((PLANTS.name, ""), tr("The case has no plants."), tr("Fill in the sheet."))
     _check_references(scope, {unit.name: unit for unit in units})
     _check_days(scope, [unit for unit in units if unit.storage])
     if scope.time.calendar and not any(unit.storage and unit.storage.cycle == "year" for unit in units):
-        message = "No storage has the cycle year, so the sheet has no effect."
-        scope.report.warning((scope.tables[CALENDAR].title, ""), message, "Set a Cycle on Storage to year.")
+        message = tr("No storage has the cycle year, so the sheet has no effect.")
+        scope.report.warning((scope.tables[CALENDAR].title, ""), message, tr("Set a Cycle on Storage to year."))
 
 
 def _runs_on_weather(unit: Plant) -> bool:
@@ -114,17 +130,22 @@ def _check_storage_defaults(cells: Cells, unit: Plant) -> None:
     is_sized = energy.status == "candidate" and energy.vintages and storage.least_duration < storage.most_duration
     is_unpriced = all(cells.missing(f"energy_{cost}") for cost in ("capex", "annuity", "fixed_om"))
     if is_sized and is_unpriced and cells.missing("energy"):
-        message = f"{unit.name} has no Energy capex, so the plan may give it more hours of storage for free."
-        scope.report.one_of_many(cells.row.at("energy_capex"), unit.name, message, "Fill that in, or give a Duration.")
+        message = tr(
+            "{unit} has no Energy capex, so the plan may give it more hours of storage for free.", unit=unit.name
+        )
+        scope.report.one_of_many(
+            cells.row.at("energy_capex"), unit.name, message, tr("Fill that in, or give a Duration.")
+        )
     is_given = "candidate" not in (energy.status, unit.asset.status) and unit.asset.ceiling
     hours = energy.ceiling / unit.asset.ceiling if is_given else storage.least_duration
     longest_day = np.bincount(scope.time.day_of, scope.time.length).max(initial=24)
     outlasts_a_day = len(scope.time.days) > 1 and hours > longest_day
     if storage.cycle == "day" and cells.missing("cycle") and outlasts_a_day:
-        message = (
-            f"{unit.name} holds more than a day of output, but Cycle is blank, so it carries nothing from day to day."
+        message = tr(
+            "{unit} holds more than a day of output, but Cycle is blank, so it carries nothing from day to day.",
+            unit=unit.name,
         )
-        scope.report.one_of_many(cells.row.at("cycle"), unit.name, message, "Type year, or day if that is meant.")
+        scope.report.one_of_many(cells.row.at("cycle"), unit.name, message, tr("Type year, or day if that is meant."))
 
 
 def _check_technology(cells: Cells, first: Cells) -> None:
@@ -135,13 +156,15 @@ def _check_technology(cells: Cells, first: Cells) -> None:
     place = row.at("technology")
     if meant and sheet not in meant:
         cells.scope.report.error(
-            place, f"{row.get('technology')} is a technology for {meant[0].name}.", f"Move {cells.name} to that sheet."
+            place,
+            tr("{get} is a technology for {meant}.", get=row.get("technology"), meant=meant[0].name),
+            tr("Move {name} to that sheet.", name=cells.name),
         )
     elif not meant and "technology" in row.values and first.row.table.sheet is not sheet:
         cells.scope.report.warning(
             place,
-            f"{row.get('technology')} is also used on {first.row.table.sheet.name}.",
-            f"Check that {cells.name} is on the right sheet.",
+            tr("{get} is also used on {sheet}.", get=row.get("technology"), sheet=first.row.table.sheet.label),
+            tr("Check that {name} is on the right sheet.", name=cells.name),
         )
 
 
@@ -161,15 +184,22 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
         power = max((lacks * plant.in_service)[period.index] * asset.bounds(period)[0] for period in short)
         keys = (key for key in ("availability", "profile") if cells.given(key))
         where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.name]
-        message = (
-            f"{plant.name} cannot run in {listed(period.year for period in short)}: its minimum output of "
-            f"{plant.minimum_output:g} is above what is available ({', '.join(dict.fromkeys(where))})."
+        message = tr(
+            "{plant} cannot run in {names}: its minimum output of {minimum_output:g} is above what is available "
+            "({where}).",
+            plant=plant.name,
+            names=listed(period.year for period in short),
+            minimum_output=plant.minimum_output,
+            where=", ".join(dict.fromkeys(where)),
         )
-        remedy = (
-            f"Lower Minimum output by {max(lacks[p.index] for p in short):.4g}, or raise its availability or profile."
+        remedy = tr(
+            "Lower Minimum output by {max:.4g}, or raise its availability or profile.",
+            max=max(lacks[p.index] for p in short),
         )
         if power:
-            cells.error("minimum_output", f"{message} It is short by {power:,.4g} MW.", remedy)
+            cells.error(
+                "minimum_output", tr("{message} It is short by {power:,.4g} MW.", message=message, power=power), remedy
+            )
         else:
             cells.warning("minimum_output", message, remedy)
 
@@ -181,9 +211,13 @@ def _check_overload(cells: Cells, plant: Plant) -> None:
     if least > 1 + plant.overload + 1e-9:
         cells.error(
             "overload",
-            f"{cells.name} may run at no more than {1 + plant.overload:.0%} of its capacity, but its minimum is "
-            f"{least:.0%}.",
-            "Raise Overload, or lower the minimum.",
+            tr(
+                "{name} may run at no more than {overload:.0%} of its capacity, but its minimum is {least:.0%}.",
+                name=cells.name,
+                overload=1 + plant.overload,
+                least=least,
+            ),
+            tr("Raise Overload, or lower the minimum."),
         )
 
 
@@ -194,12 +228,12 @@ def _check_references(scope: Scope, units: dict[str, Plant]) -> None:
         for row in (row for row in scope.rows(sheet) if key in row.values):
             name, storage = row.values[key], units.get(row.get("store"))
             if name not in plants:
-                scope.report.error(row.at(key), f"{name} is not on Plants.", "Name a plant.")
+                scope.report.error(row.at(key), tr("{name} is not on Plants.", name=name), tr("Name a plant."))
             elif storage and name in units and (units[name].zone, POWER) != (storage.zone, storage.carrier):
                 scope.report.error(
                     row.at(key),
-                    f"{storage.name} cannot charge from {name}.",
-                    "Name a plant in the same zone, for storage of power.",
+                    tr("{storage} cannot charge from {name}.", storage=storage.name, name=name),
+                    tr("Name a plant in the same zone, for storage of power."),
                 )
 
 
@@ -213,9 +247,9 @@ def _check_days(scope: Scope, storage_units: list[Plant]) -> None:
             is_open = all(unit.storage and unit.storage.cycle == "open" for unit in storage_units)
             (scope.report.warning if is_open else scope.report.error)(
                 row.at("weight"),
-                "This day's weights are out of proportion to its lengths, so storage could give more than it took.",
-                "Make each weight the step's length times the number of such days.",
+                tr("This day's weights are out of proportion to its lengths, so storage could give more than it took."),
+                tr("Make each weight the step's length times the number of such days."),
             )
         elif "length" not in row.values and len(day.steps) % 24:
-            message = f"Length is blank, so for storage this day lasts {len(day.steps)} hours."
-            scope.report.warning(row.at("length"), message, "Fill in Length.")
+            message = tr("Length is blank, so for storage this day lasts {count} hours.", count=len(day.steps))
+            scope.report.warning(row.at("length"), message, tr("Fill in Length."))

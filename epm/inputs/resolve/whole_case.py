@@ -12,6 +12,7 @@ from epm.inputs.resolve.firm_capacity import check_planning_reserve
 from epm.inputs.resolve.forecasts import check_forecasts
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import STORAGE
 from epm.schema.projects import PROJECT_LINKS
@@ -23,17 +24,26 @@ from epm.schema.trade import LINES
 def check_size(tables: Tables) -> None:
     """Refuse a case that is too large to read, before any array is made."""
     if (years := len(tables[YEARS].rows)) > limits.YEARS:
-        message = f"There are {years:,} model years, and the limit is {limits.YEARS}."
-        raise refusal(tables[YEARS].title, message, "Keep fewer.")
+        message = tr(
+            "There are {years:,} model years, and the limit is {other_years}.", years=years, other_years=limits.YEARS
+        )
+        raise refusal(tables[YEARS].title, message, tr("Keep fewer."))
     steps = len(tables.chronology.stamps) if tables.chronology else len(tables[TIME].rows)
     things = sum(len(tables[sheet].rows) for sheet in (ZONES, LINES, *UNIT_SHEETS))
     things += sum(len(table.names) for table in tables.every if table.sheet in STEP_SHEETS)
     if (size := years * steps * things) > limits.MODEL_SIZE:
         raise refusal(
             tables[YEARS].title,
-            f"{years} model years x {steps:,} steps x {things:,} zones, plants, storage units, lines and series make "
-            f"{size:,}, and the limit is {limits.MODEL_SIZE:,}.",
-            "Keep fewer model years, use representative days, or merge similar plants.",
+            tr(
+                "{years} model years x {steps:,} steps x {things:,} zones, plants, storage units, lines and "
+                "series make {size:,}, and the limit is {model_size:,}.",
+                years=years,
+                steps=steps,
+                things=things,
+                size=size,
+                model_size=limits.MODEL_SIZE,
+            ),
+            tr("Keep fewer model years, use representative days, or merge similar plants."),
         )
 
 
@@ -55,16 +65,23 @@ def check_unlimited(scope: Scope, case: Case) -> None:
         if link.needs and other.status == "candidate" and other.ceiling >= UNLIMITED_POWER and not other.integer_unit:
             scope.report.warning(
                 rows[link.source].at("other"),
-                f"{link.project[1]} needs all of {other.name}, whose Capacity is unlimited, so it may never be built.",
-                f"Give {other.name} a Unit size, or its true Capacity.",
+                tr(
+                    "{project} needs all of {other}, whose Capacity is unlimited, so it may never be built.",
+                    project=link.project[1],
+                    other=other.name,
+                ),
+                tr("Give {other} a Unit size, or its true Capacity.", other=other.name),
             )
     for row in scope.rows(STORAGE):
         is_unlimited = row.values["status"] == "candidate" and row.get("capacity", 0) >= UNLIMITED_POWER
         if is_unlimited and 0 < row.get("charge_power", 0) < UNLIMITED_POWER:
             scope.report.warning(
                 row.at("charge_power"),
-                f"{row.values['store']} can hardly charge: its Charge power is for all of its unlimited Capacity.",
-                "Give it its true Capacity, or clear Charge power.",
+                tr(
+                    "{store} can hardly charge: its Charge power is for all of its unlimited Capacity.",
+                    store=row.values["store"],
+                ),
+                tr("Give it its true Capacity, or clear Charge power."),
             )
 
 
@@ -76,9 +93,13 @@ def check_supply(scope: Scope, case: Case) -> None:
         if years := [p.year for p in case.periods if zone not in reached[p] and case.demand[zone][p.index].max() > 0]:
             scope.report.warning(
                 row.at("zone"),
-                f"{zone} has demand but no supply in {listed(years)}: no plant is installed or can be built there, "
-                "and no line or import brings power.",
-                "Give it one, or check the zones and years of its plants and lines.",
+                tr(
+                    "{zone} has demand but no supply in {years}: no plant is installed or can be built there, and "
+                    "no line or import brings power.",
+                    zone=zone,
+                    years=listed(years),
+                ),
+                tr("Give it one, or check the zones and years of its plants and lines."),
             )
 
 

@@ -10,6 +10,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import ByYear, Curve, name_in
 from epm.inputs.values.parse import check_range
+from epm.language import tr
 from epm.schema.by_year import BY_YEAR
 
 
@@ -49,7 +50,9 @@ class Yearly(ByYear):
                 check_range(value, curve.column, in_percent=True)
             except BadValue as bad:
                 message = f"This growth gives a value that is out of range in {year}. {bad.message}"
-                self._tables.report.error(growth.at("growth"), message, "Lower the rate, or give the values by year.")
+                self._tables.report.error(
+                    growth.at("growth"), message, tr("Lower the rate, or give the values by year.")
+                )
                 return
 
     def report_unused_rows(self) -> None:
@@ -58,15 +61,17 @@ class Yearly(ByYear):
             if row in self._used or row.refused or not (row.spread or "growth" in row.values):
                 continue
             if row not in self._asked or tables.is_varied or tables.dropped:
-                tables.report.note(row.at(), f"Nothing in the study uses this {row.values['column']}.")
+                tables.report.note(
+                    row.at(), tr("Nothing in the study uses this {column}.", column=row.values["column"])
+                )
             elif not row.spread:
-                message = "The row has no effect: what it covers is 0, or has a Growth of its own."
-                tables.report.warning(row.at("growth"), message, "Give the cells a value, or remove the row.")
+                message = tr("The row has no effect: what it covers is 0, or has a Growth of its own.")
+                tables.report.warning(row.at("growth"), message, tr("Give the cells a value, or remove the row."))
             elif name_in(row):
-                message = "The row's values have no effect: they begin too late, or another row takes their place."
-                tables.report.warning(row.at(), message, "Give an earlier year too, or remove the row.")
+                message = tr("The row's values have no effect: they begin too late, or another row takes their place.")
+                tables.report.warning(row.at(), message, tr("Give an earlier year too, or remove the row."))
             else:
-                message = "The row's values have no effect: they begin too late, or all that it covers has its own."
+                message = tr("The row's values have no effect: they begin too late, or all that it covers has its own.")
                 tables.report.warning(
-                    row.at(), message, "Give an earlier year too, clear those cells, or fill in Name."
+                    row.at(), message, tr("Give an earlier year too, clear those cells, or fill in Name.")
                 )

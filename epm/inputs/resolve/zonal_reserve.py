@@ -12,6 +12,7 @@ from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.policies import resolve_reserves
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.columns import POWER
 from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
 
@@ -22,8 +23,12 @@ def with_zonal_reserve(scope: Scope, case: Case) -> Case:
         for row in scope.rows(sheet)[:1]:
             scope.report.warning(
                 row.at(),
-                f"{sheet.name} has no effect, since no zone has a margin on {ZONAL_RESERVE.name}.",
-                "Give one, or remove these rows.",
+                tr(
+                    "{sheet} has no effect, since no zone has a margin on {zonal_reserve}.",
+                    sheet=sheet.label,
+                    zonal_reserve=ZONAL_RESERVE.label,
+                ),
+                tr("Give one, or remove these rows."),
             )
     # An import writes credits with its margins, and leaves a line off Firm transfers only where the study does.
     if not (scope.tables.is_imported and scope.rows(ZONAL_CREDITS)):
@@ -44,9 +49,14 @@ def _warn_of_unlisted_lines(scope: Scope, case: Case) -> None:
         if lines and lending.isdisjoint(lines):
             scope.report.warning(
                 row.at(),
-                f"{zone} must meet its margin alone: none of its lines ({listed(lines)}) is on {FIRM_TRANSFERS.name}, "
-                "and their Capacity credit does not count here.",
-                "Give them a limit there, or 0 if nothing may be borrowed.",
+                tr(
+                    "{zone} must meet its margin alone: none of its lines ({lines}) is on {firm_transfers}, and "
+                    "their Capacity credit does not count here.",
+                    zone=zone,
+                    lines=listed(lines),
+                    firm_transfers=FIRM_TRANSFERS.label,
+                ),
+                tr("Give them a limit there, or 0 if nothing may be borrowed."),
             )
 
 
@@ -56,21 +66,31 @@ def _transfers(scope: Scope, case: Case) -> Iterator[FirmTransfer]:
         if not (line := lines.get(row.values["line"])):  # it is excluded
             continue
         if line.carrier != POWER:
-            scope.report.error(row.at("line"), f"{line.name} carries no power.", "Name a power line.")
+            scope.report.error(row.at("line"), tr("{line} carries no power.", line=line.name), tr("Name a power line."))
             continue
         ways = tuple((way.sender, way.receiver) for way in line.open_ways if row.get("from") in (None, way.sender))
         if not ways and row.values["from"] in line.asset.zones:
-            message = f"{line.name} is one-way, so {row.values['from']} cannot lend over it."
-            scope.report.error(row.at("from"), message, "Remove the row, or clear One way.")
+            message = tr(
+                "{line} is one-way, so {the_from} cannot lend over it.", line=line.name, the_from=row.values["from"]
+            )
+            scope.report.error(row.at("from"), message, tr("Remove the row, or clear One way."))
         elif not ways:
             ends = " or ".join(line.asset.zones)
-            scope.report.error(row.at("from"), f"{line.name} does not end in {row.values['from']}.", f"Name {ends}.")
+            scope.report.error(
+                row.at("from"),
+                tr("{line} does not end in {the_from}.", line=line.name, the_from=row.values["from"]),
+                f"Name {ends}.",
+            )
         limit = np.where(limit >= UNLIMITED_POWER, np.minimum(limit, line.asset.ceiling), limit)
         if line.asset.status != "candidate" and (limit > line.asset.ceiling * (1 + 1e-9)).any():
             scope.report.warning(
                 row.at(),
-                f"More may be lent over {line.name} than the {line.asset.ceiling:g} MW that it can carry.",
-                "Lower the limit.",
+                tr(
+                    "More may be lent over {line} than the {ceiling:g} MW that it can carry.",
+                    line=line.name,
+                    ceiling=line.asset.ceiling,
+                ),
+                tr("Lower the limit."),
             )
         yield FirmTransfer(
             FIRM_TRANSFERS.name,
@@ -88,7 +108,9 @@ def _credits(scope: Scope, case: Case) -> dict[str, Array]:
     others = {unit.name for unit in case.units} - {plant.name for plant in case.plants}
     for row, credit in scope.year_table(ZONAL_CREDITS).items():
         if row.get("plant") in others:
-            scope.report.error(row.at("plant"), f"{row.values['plant']} supplies no power.", "Remove the row.")
+            scope.report.error(
+                row.at("plant"), tr("{plant} supplies no power.", plant=row.values["plant"]), tr("Remove the row.")
+            )
         elif subject := scope.subject(row, "plant"):
             given[subject] = credit
     # A plant's own row comes last, and wins.

@@ -21,6 +21,7 @@ from epm.inputs.tables.names import look_up
 from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
+from epm.language import tr
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Kind, Names, Sheet, find_column, label_key
 from epm.schema.scenarios import ON_CELLS
@@ -46,11 +47,13 @@ def apply(change: Change, tables: Tables) -> None:
     covered = Filter(change, tables)
     try:
         if change.value is None and change.kind in (*ON_CELLS, "delay"):
-            raise BadChange("value", f"The change {change.kind} needs a Value.", "Fill it in.")
+            raise BadChange("value", tr("The change {kind} needs a Value.", kind=change.kind), tr("Fill it in."))
         if change.value is not None and change.kind not in (*ON_CELLS, "delay", "force"):
-            raise BadChange("value", f"The change {change.kind} takes no Value.", "Clear the cell.")
+            raise BadChange("value", tr("The change {kind} takes no Value.", kind=change.kind), tr("Clear the cell."))
         if change.sheet is FILES:
-            raise BadChange("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
+            raise BadChange(
+                "sheet", tr("Files can only be swapped."), tr("Swap it, or change the sheet that a file fills.")
+            )
         if change.kind in ON_CELLS:
             in_own_unit = cache(partial(_in_own_unit, change, tables))
             count = sum(_edit(change, cell, tables, in_own_unit) for cell in list(_cells(change, tables, covered)))
@@ -69,33 +72,51 @@ def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
     for key, name in unmet:
         if label_key(name) not in map(label_key, covered.seen[key]):
             close = nearest(name, covered.seen[key])
-            remedy = f"The nearest is '{close}'." if close else "Clear the cell, or give the case such a row."
-            raise BadChange(key, f"The change matches nothing with the {key} '{name}' on {sheets}.", remedy)
+            remedy = (
+                tr("The nearest is '{close}'.", close=close)
+                if close
+                else tr("Clear the cell, or give the case such a row.")
+            )
+            raise BadChange(
+                key,
+                tr(
+                    "The change matches nothing with the {key} '{name}' on {sheets}.", key=key, name=name, sheets=sheets
+                ),
+                remedy,
+            )
     if change.kind in ("delay", "force"):
-        remedy = "Check its filters. It is only for assets that are still to be built."
+        remedy = tr("Check its filters. It is only for assets that are still to be built.")
     else:
-        remedy = "Check its filters and years. It changes only values that the case has, so give one there, even 0."
+        remedy = tr("Check its filters and years. It changes only values that the case has, so give one there, even 0.")
     if not count:
-        raise BadChange("change", f"The change matches nothing on {sheets}.", remedy)
+        raise BadChange("change", tr("The change matches nothing on {sheets}.", sheets=sheets), remedy)
     if unmet:
-        raise BadChange("change", f"The change matches nothing for {unmet[0][1]} on {sheets}.", remedy)
+        raise BadChange(
+            "change",
+            tr("The change matches nothing for {unmet} on {sheets}.", unmet=unmet[0][1], sheets=sheets),
+            remedy,
+        )
 
 
 def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
     if change.sheet is SETTINGS:
         column = _column(change, SETTING_ROWS)
         if change.has_years:
-            raise BadChange("column", f"{column.name} cannot be changed by year.", "Clear the years.")
+            raise BadChange(
+                "column", tr("{column} cannot be changed by year.", column=column.label), tr("Clear the years.")
+            )
         if column.key in _FIXED_SETTINGS:
-            raise BadChange("column", f"{column.name} cannot be changed.", "Remove the row.")
+            raise BadChange("column", tr("{column} cannot be changed.", column=column.label), tr("Remove the row."))
         yield Cell(tables.settings, column.key, column, column.default)
         return
     for sheet in change.sheets:
         own = find_column(sheet.columns, change.column or "")
         if sheet is BY_YEAR and not (own and own.key not in sheet.keys and not change.has_years):
-            remedy = "For the values, change their column on its own sheet. That changes them in every year."
+            remedy = tr("For the values, change their column on its own sheet. That changes them in every year.")
             raise BadChange(
-                "column", f"On {sheet.name}, only Growth and Base year can be changed, in all years.", remedy
+                "column",
+                tr("On {sheet}, only Growth and Base year can be changed, in all years.", sheet=sheet.label),
+                remedy,
             )
         if sheet.value and not own:
             yield from _values(change, sheet, sheet.value, tables, covered)
@@ -112,16 +133,20 @@ def _column(change: Change, columns: tuple[Column, ...]) -> Column:
     if column := find_column(columns, name):
         return column
     if not name:
-        raise BadChange("column", "Column is blank.", "Name the column or setting that is changed.")
+        raise BadChange("column", tr("Column is blank."), tr("Name the column or setting that is changed."))
     close = nearest(name, (column.name for column in columns))
-    remedy = f"Did you mean '{close}'? If not, check Sheet."
-    raise BadChange("column", f"There is no column '{name.strip()}' there.", remedy)
+    remedy = tr("Did you mean '{close}'? If not, check Sheet.", close=close)
+    raise BadChange("column", tr("There is no column '{name}' there.", name=name.strip()), remedy)
 
 
 def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, covered: Filter) -> Iterator[Cell]:
     """Yield the cells of these named columns that the change applies to."""
     if any(column.key in sheet.keys or column.defines for column in columns):
-        raise BadChange("column", f"{columns[0].name} identifies the rows, and cannot be changed.", "Swap the sheet.")
+        raise BadChange(
+            "column",
+            tr("{columns} identifies the rows, and cannot be changed.", columns=columns[0].name),
+            tr("Swap the sheet."),
+        )
 
     def holding(row: Row, column: Column) -> Any:
         inherited = covered.inherited(row, column.key)
@@ -154,10 +179,12 @@ def _dated(change: Change, column: Column, held: dict[Row, Any], tables: Tables,
         yield from (Cell(points, year, column) for points in dated.own_values(rows) for year in points)
     elif rows:
         if not all(map(name_in, rows)):
-            message = "A technology's row cannot be changed in some years only."
-            raise BadChange("from_year", message, "Clear the years, or change the rows of its plants.")
+            message = tr("A technology's row cannot be changed in some years only.")
+            raise BadChange("from_year", message, tr("Clear the years, or change the rows of its plants."))
         if label_key(to_label(change.value)) == BLANK:
-            raise BadChange("value", "A cell cannot be blank in some years only.", "Give a number, or clear the years.")
+            raise BadChange(
+                "value", tr("A cell cannot be blank in some years only."), tr("Give a number, or clear the years.")
+            )
         _check_years(change, tables)
         for points in dated.in_every_year({row: held[row] for row in rows}):
             yield from (Cell(points, year, column) for year in points if change.covers(year))
@@ -175,7 +202,9 @@ def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covere
     head = None if find_column((column,), change.column or column.name) else label_key(change.column or "")
     if head and sheet.across_years:
         raise BadChange(
-            "column", f"{sheet.name} has no column '{change.column}'.", "Clear it. To choose years, use From year."
+            "column",
+            tr("{sheet} has no column '{column}'.", sheet=sheet.label, column=change.column),
+            tr("Clear it. To choose years, use From year."),
         )
     by_head = sheet.across not in (None, Names.SEASON)
     for table in tables.parts(sheet):
@@ -199,7 +228,9 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
     sheet = rows[0].table.sheet
     if not (sheet.across_years or "year" in sheet.keys):
         raise BadChange(
-            "from_year", f"{sheet.name} has no values by year.", "Clear the years, or change a sheet that has."
+            "from_year",
+            tr("{sheet} has no values by year.", sheet=sheet.label),
+            tr("Clear the years, or change a sheet that has."),
         )
     column = find_column(sheet.columns, change.column or "")
     if column is DEMAND.by_key["growth"]:
@@ -216,7 +247,7 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
 
 def _check_years(change: Change, tables: Tables) -> None:
     if not any(map(change.covers, model_years(tables))):
-        raise BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
+        raise BadChange("from_year", tr("No model year lies in these years."), tr("Fix From year or To year."))
 
 
 def _in_own_unit(change: Change, tables: Tables, column: Column) -> Any:
@@ -224,8 +255,8 @@ def _in_own_unit(change: Change, tables: Tables, column: Column) -> Any:
     report, place, currency = tables.report, change.at("column"), tables.units.currency
     conversion = tables.units.conversion(change.unit, column, place, report)
     if conversion and conversion.is_efficiency and change.kind != "set":
-        remedy = f"Choose set, or change {column.name} in {conversion.expected}."
-        raise BadChange("change", "An efficiency can only be set.", remedy)
+        remedy = tr("Choose set, or change {column} in {expected}.", column=column.label, expected=conversion.expected)
+        raise BadChange("change", tr("An efficiency can only be set."), remedy)
     if change.kind == "scale":
         return change.value
     if not change.unit.strip() and label_key(to_label(change.value)) not in (BLANK, "0", *column.words):
@@ -246,21 +277,29 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
-        raise BadChange("change", f"{column.name} can only be set.", "Choose set.")
+        raise BadChange("change", tr("{column} can only be set.", column=column.label), tr("Choose set."))
     amount, before = to_number(given, tables.decimal), holder.get(key, blank)
     if change.kind == "scale" and re.fullmatch(r"[+-].*%", typed := str(change.value).strip()):
-        raise BadChange("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
+        raise BadChange(
+            "value",
+            tr("A factor of {typed} could be read in two ways.", typed=typed),
+            tr("Scale it by {amount:g}.", amount=1 + amount),
+        )
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
-        remedy = f"To change it by this much, scale it by {1 + amount:g}."
-        raise BadChange("value", f"{column.name} is not a share.", remedy)
+        remedy = tr("To change it by this much, scale it by {amount:g}.", amount=1 + amount)
+        raise BadChange("value", tr("{column} is not a share.", column=column.label), remedy)
     if before is None or not math.isfinite(before):
         return False
     is_slight = 0 < abs(amount) < min(1, abs(before) / 100) and given is change.value  # with a unit, it is no share
     if change.kind == "add" and column.kind is Kind.NUMBER and is_slight:
         tables.report.warning(
             change.at("value"),
-            f"This adds {amount:g} to {column.name}, which is far larger. Excel keeps a typed 10% as 0.1.",
-            f"To change it by {amount:.0%}, scale it by {1 + amount:g}.",
+            tr(
+                "This adds {amount:g} to {column}, which is far larger. Excel keeps a typed 10% as 0.1.",
+                amount=amount,
+                column=column.label,
+            ),
+            tr("To change it by {amount:.0%}, scale it by {other_amount:g}.", amount=amount, other_amount=1 + amount),
         )
     after = before * amount if change.kind == "scale" else before + amount
     holder[key] = to_year(after) if column.kind is Kind.YEAR else after
@@ -268,5 +307,5 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
         check_range(after, column, in_percent=True)
     except BadValue as bad:
         message = f"This change gives a value that is out of range. {bad.message}"
-        raise BadChange("value", message, "Change it by less, or narrow the filter.") from None
+        raise BadChange("value", message, tr("Change it by less, or narrow the filter.")) from None
     return True

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema import assets, system, trade
 from epm.schema.by_year import BY_YEAR
 
@@ -32,6 +33,11 @@ def warn_of_overridden(changes: Sequence[Change], before: Tables, after: Tables)
         if names := dict.fromkeys(row.get(name) for row in after[other].rows if row.get(name) in changed):
             after.report.warning(
                 change.at("column"),
-                f"The {key} of {listed(names)} is changed, but counts only where {other.name} has no value.",
-                f"Make the change on {other.name} too.",
+                tr(
+                    "The {key} of {names} is changed, but counts only where {other} has no value.",
+                    key=key,
+                    names=listed(names),
+                    other=other.name,
+                ),
+                tr("Make the change on {other} too.", other=other.name),
             )

@@ -13,6 +13,7 @@ from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation, change_of, grouped_rows
 from epm.inputs.tables import Tables
 from epm.inputs.values.parse import parse
+from epm.language import tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.scenarios import FUTURES, UNCERTAINTIES
 
@@ -39,7 +40,7 @@ def given_probabilities(
             report.error(row.at(), f"For {name}: {bad.message}", bad.remedy)
             row.refused.add("probability")
         if label_key(name) in groups:
-            report.error(row.at(), f"{name} is named twice.", "Name it once.")
+            report.error(row.at(), tr("{name} is named twice.", name=name), tr("Name it once."))
         groups[label_key(name)] = [row]
     return _with_probabilities(groups, variations, report)
 
@@ -51,10 +52,18 @@ def _with_probabilities(
     found: dict[Variation, Row] = {}
     for key, (row, *again) in groups.items():
         for other in again:
-            report.error(other.at(), f"Row {row.number + 1} names this scenario already.", "Remove one of the two.")
+            report.error(
+                other.at(),
+                tr("Row {number} names this scenario already.", number=row.number + 1),
+                tr("Remove one of the two."),
+            )
         if key not in known:
             name = row.values["scenario"]
-            report.error(row.at(), f"There is no scenario '{name}'.", f"Did you mean '{nearest(name, variations)}'?")
+            report.error(
+                row.at(),
+                tr("There is no scenario '{name}'.", name=name),
+                tr("Did you mean '{name}'?", name=nearest(name, variations)),
+            )
         elif not row.refused:
             found[known[key]] = row
     if not found or len(found) < len(groups):
@@ -99,7 +108,10 @@ def _uncertain(row: Row, decimal: str | None, report: Report) -> Uncertain | Non
         try:
             ends[key] = to_number(row.values[key], decimal)
             if row.get("change") == "scale" and ends[key] < 0:
-                raise BadValue(f"A factor of {ends[key]:g} is below 0.", f"Scale it by {1 + ends[key]:g}.")
+                raise BadValue(
+                    tr("A factor of {ends:g} is below 0.", ends=ends[key]),
+                    tr("Scale it by {ends:g}.", ends=1 + ends[key]),
+                )
         except BadValue as bad:
             report.error(row.at(key), bad.message, bad.remedy)
             row.refused.add(key)
@@ -107,12 +119,14 @@ def _uncertain(row: Row, decimal: str | None, report: Report) -> Uncertain | Non
         return None
     distribution = row.get("distribution", "triangular" if "likeliest" in ends else "uniform")
     if (distribution == "triangular") != ("likeliest" in ends):
-        remedy = "Fill it in." if distribution == "triangular" else "Clear it."
+        remedy = tr("Fill it in.") if distribution == "triangular" else tr("Clear it.")
         report.error(
-            row.at("likeliest"), "A triangular distribution needs a Likeliest, and the others take none.", remedy
+            row.at("likeliest"), tr("A triangular distribution needs a Likeliest, and the others take none."), remedy
         )
     elif sorted(ends.values()) != list(ends.values()):
-        report.error(row.at("low"), "Low, Likeliest and High are not in rising order.", "Put them in that order.")
+        report.error(
+            row.at("low"), tr("Low, Likeliest and High are not in rising order."), tr("Put them in that order.")
+        )
     else:
         return Uncertain(change, distribution, ends["low"], ends.get("likeliest", 0.0), ends["high"])
     return None

@@ -10,6 +10,7 @@ from epm.inputs.scenarios.years import model_years
 from epm.inputs.tables import Tables
 from epm.inputs.tables.lead_time import ready_year
 from epm.inputs.values.parse import parse
+from epm.language import tr
 from epm.schema.assets import STORAGE
 from epm.schema.columns import Names, Sheet
 from epm.schema.settings import SETTINGS
@@ -19,22 +20,28 @@ from epm.schema.solar_thermal import SOLAR_THERMAL
 def change_rows(change: Change, tables: Tables, covered: Filter) -> int:
     """Exclude, delay or force the rows that the filter selects, and return how many there are."""
     if change.column:
-        raise BadChange("column", f"The change {change.kind} takes no column.", "Clear the cell.")
+        raise BadChange("column", tr("The change {kind} takes no column.", kind=change.kind), tr("Clear the cell."))
     if change.sheet and change.sheet not in ASSET_SHEETS:
         if change.kind != "exclude" or change.sheet is SETTINGS:
             raise BadChange(
-                "sheet", f"The change {change.kind} is for assets, and {change.sheet.name} has none.", "Clear the cell."
+                "sheet",
+                tr(
+                    "The change {kind} is for assets, and {sheet} has none.", kind=change.kind, sheet=change.sheet.label
+                ),
+                tr("Clear the cell."),
             )
         return _remove_rows(change, change.sheet, tables, covered)
     if not change.filters and not change.sheet:
         raise BadChange(
             "name",
-            f"The change {change.kind} would apply to every asset.",
-            "Fill in a filter. For all, type * under Name.",
+            tr("The change {kind} would apply to every asset.", kind=change.kind),
+            tr("Fill in a filter. For all, type * under Name."),
         )
     if change.to_year or (change.from_year and change.kind != "force"):
         raise BadChange(
-            "from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year."
+            "from_year",
+            tr("The change {kind} takes no such year.", kind=change.kind),
+            tr("Use delay, or set Retirement year."),
         )
 
     def can_change(row: Row) -> bool:
@@ -53,7 +60,9 @@ def change_rows(change: Change, tables: Tables, covered: Filter) -> int:
 
 def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) -> int:
     if change.has_years or sheet.across not in (None, Names.SEASON):
-        raise BadChange("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
+        raise BadChange(
+            "change", tr("Only whole rows can be excluded."), tr("Set the values to none, or swap the sheet.")
+        )
     table, before = tables[sheet], len(tables[sheet].rows)
     table.rows = [row for row in table.rows if not covered.takes(row)]
     return before - len(table.rows)
@@ -62,11 +71,15 @@ def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) 
 def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     years = to_number(change.value, tables.decimal)
     if years % 1 or abs(years) > 100:
-        raise BadChange("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
+        raise BadChange(
+            "value", tr("A delay of {years:g} years cannot be made.", years=years), tr("Give a whole number of years.")
+        )
     start, ready = row.get("start_year", model_years(tables)[0]), _ready(row, tables, covered)
     if years < 0 and start + years < ready:
-        message = f"{row.values[row.table.sheet.keys[0]]} still cannot be built before {ready}."
-        tables.report.warning(change.at("value"), message, "Shorten its Lead time too.")
+        message = tr(
+            "{values} still cannot be built before {ready}.", values=row.values[row.table.sheet.keys[0]], ready=ready
+        )
+        tables.report.warning(change.at("value"), message, tr("Shorten its Lead time too."))
     row.values["start_year"] = max(start, ready) + int(years)
     if last := covered.inherited(row, "last_start_year"):
         row.values["last_start_year"] = last + int(years)
@@ -84,10 +97,21 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
     stated = row.table.conversions.get("capacity")
     if stated and stated.factor != 1 and change.value is not None:
-        message = f"This size is read in {stated.expected}, though {sheet.name} states Capacity in '{stated.written}'."
-        tables.report.warning(change.at("value"), message, f"Check that it is given in {stated.expected}.")
+        message = tr(
+            "This size is read in {expected}, though {sheet} states Capacity in '{written}'.",
+            expected=stated.expected,
+            sheet=sheet.label,
+            written=stated.written,
+        )
+        tables.report.warning(
+            change.at("value"), message, tr("Check that it is given in {expected}.", expected=stated.expected)
+        )
     if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
-        raise BadChange("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
+        raise BadChange(
+            "value",
+            tr("{values} has no Capacity to be built at.", values=row.values[sheet.keys[0]]),
+            tr("Give its size in MW."),
+        )
     if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
         is_sized_apart = covered.inherited(row, "duration") is None
         row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
@@ -102,18 +126,35 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     if row.values["status"] != "committed":
         for column, most in (("Capacity", ceiling), ("Build limit", limit)):
             if most is not None and size > most:
-                message = f"{name} is built at {size:g} in one year, which is above its {column} of {most:g}."
-                tables.report.warning(change.at("change"), message, "If that cannot be done, give it a smaller size.")
+                message = tr(
+                    "{name} is built at {size:g} in one year, which is above its {column} of {most:g}.",
+                    name=name,
+                    size=size,
+                    column=column,
+                    most=most,
+                )
+                tables.report.warning(
+                    change.at("change"), message, tr("If that cannot be done, give it a smaller size.")
+                )
     if change.from_year:
         if change.from_year > model_years(tables)[-1]:
-            raise BadChange("from_year", f"{name} would be in service in no model year.", "Give it an earlier year.")
+            raise BadChange(
+                "from_year",
+                tr("{name} would be in service in no model year.", name=name),
+                tr("Give it an earlier year."),
+            )
         row.values["start_year"] = change.from_year
     elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
         row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
     if (ready := _ready(row, tables, covered)) > row.get("start_year", -math.inf):
         if change.from_year:
-            message = f"{name} starts in {change.from_year}, though it cannot be ready before {ready}."
-            tables.report.warning(change.at("from_year"), message, "Check this year against its Lead time.")
+            message = tr(
+                "{name} starts in {from_year}, though it cannot be ready before {ready}.",
+                name=name,
+                from_year=change.from_year,
+                ready=ready,
+            )
+            tables.report.warning(change.at("from_year"), message, tr("Check this year against its Lead time."))
         else:
             row.values["start_year"] = ready
     row.values |= {"status": "committed", "capacity": size}

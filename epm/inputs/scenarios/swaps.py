@@ -8,6 +8,7 @@ from epm.inputs.base.grids import Grid, to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables.side_files import read_beside
+from epm.language import tr
 from epm.schema.columns import find_sheet, label_key
 
 EMPTY = "empty"
@@ -17,10 +18,12 @@ def swapped(grids: list[Grid], swaps: Sequence[Change], folder: Path, report: Re
     """Return the grids with each swap made. Raises `InputError` if one cannot be made."""
     for change in swaps:
         if not change.sheet or change.value is None:
-            remedy = "Name the sheet, and what replaces it."
-            report.error(change.at("change"), "A swap needs a Sheet and a Value.", remedy)
+            remedy = tr("Name the sheet, and what replaces it.")
+            report.error(change.at("change"), tr("A swap needs a Sheet and a Value."), remedy)
         elif change.column or change.filters or change.has_years:
-            report.error(change.at("change"), "A swap replaces a whole sheet.", "Clear its column, filters and years.")
+            report.error(
+                change.at("change"), tr("A swap replaces a whole sheet."), tr("Clear its column, filters and years.")
+            )
         elif other := _other(change, grids, folder, report, code_page):
             kept = (grid for grid in grids if grid.name.startswith("#") or not find_sheet((change.sheet,), grid.name))
             grids = [*kept, replace(other, stands_for=change.sheet.name)]
@@ -37,6 +40,12 @@ def _other(change: Change, grids: list[Grid], folder: Path, report: Report, code
     own = {label_key(grid.name[1:]): grid for grid in grids if grid.name.startswith("#")}
     if not (grid := own.get(label_key(name.removeprefix("#")))):
         close = nearest(name, (grid.name for grid in own.values()), cutoff=0.6)
-        remedy = f"Did you mean '{close}'?" if close else f"Name a # sheet or a CSV file, or type {EMPTY}."
-        report.error(change.at("value"), f"There is no sheet '#{name.removeprefix('#')}'.", remedy)
+        remedy = (
+            tr("Did you mean '{close}'?", close=close)
+            if close
+            else tr("Name a # sheet or a CSV file, or type {empty}.", empty=EMPTY)
+        )
+        report.error(
+            change.at("value"), tr("There is no sheet '#{removeprefix}'.", removeprefix=name.removeprefix("#")), remedy
+        )
     return grid

@@ -15,6 +15,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.scenarios.changes import FILTERS, Change
 from epm.inputs.tables import Tables
 from epm.inputs.values.parse_table import read_table
+from epm.language import tr
 from epm.schema import SHEETS
 from epm.schema.columns import Sheet, find_sheet, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS
@@ -46,7 +47,7 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
             rows = scenarios[key]
             own = [change for row in rows if (change := change_of(row, report))]
             if not own and not any(row.values.keys() - {"scenario"} or row.refused for row in rows):
-                report.warning(rows[0].at(), "The scenario changes nothing.", "Fill in Change.")
+                report.warning(rows[0].at(), tr("The scenario changes nothing."), tr("Fill in Change."))
             found[key] = Variation(rows[0].values["scenario"], parent.name, (*parent.changes, *own))
         return found.get(key)
 
@@ -55,27 +56,35 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
         name, place = row.get("builds_on", BASE), row.at("builds_on")
         if label_key(name) in path:
             report.error(
-                place, "The scenario builds on itself, directly or through others.", "Clear the cell, or name another."
+                place,
+                tr("The scenario builds on itself, directly or through others."),
+                tr("Clear the cell, or name another."),
             )
         elif label_key(name) not in (*scenarios, label_key(BASE)):
             close = nearest(name, (BASE, *(own[0].values["scenario"] for own in scenarios.values())))
-            report.error(place, f"There is no scenario '{name}'.", f"Did you mean '{close}'?")
+            report.error(
+                place, tr("There is no scenario '{name}'.", name=name), tr("Did you mean '{close}'?", close=close)
+            )
         else:
             return scenario(label_key(name), path)
         return None
 
     for row in scenarios.pop(label_key(BASE), ()):
         if row.values.keys() - {"scenario"}:
-            report.error(row.at(), f"{BASE} is the case as it is.", "Give the scenario another name.")
+            report.error(row.at(), tr("{base} is the case as it is.", base=BASE), tr("Give the scenario another name."))
     for key in scenarios:
         scenario(key, ())
     for key, rows in grouped_rows(tables, SWEEPS, report).items():
         if key in found:
-            report.error(rows[0].at(), "A scenario has this name.", "Rename one of the two.")
+            report.error(rows[0].at(), tr("A scenario has this name."), tr("Rename one of the two."))
         elif parent := built_on(rows, ()):
             for point in _points(rows, parent, tables.decimal, report):
                 if found.setdefault(label_key(point.name), point) is not point:
-                    report.error(rows[0].at("values"), f"{point.name} is there twice.", "Give each value once.")
+                    report.error(
+                        rows[0].at("values"),
+                        tr("{point} is there twice.", point=point.name),
+                        tr("Give each value once."),
+                    )
     return {variation.name: variation for variation in found.values()}
 
 
@@ -88,7 +97,9 @@ def grouped_rows(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list
             (group := groups[label_key(name)]).append(row)
             if name != (first := group[0].values[key]):
                 report.warning(
-                    row.at(key), f"'{name}' is read as the same name as '{first}'.", "If it is another, rename it."
+                    row.at(key),
+                    tr("'{name}' is read as the same name as '{first}'.", name=name, first=first),
+                    tr("If it is another, rename it."),
                 )
     return dict(groups)
 
@@ -97,7 +108,9 @@ def _agreed(rows: list[Row], key: str, report: Report) -> Row:
     """Return the row that fills in a cell which holds for all the rows. Report any row that disagrees."""
     first, *others = [row for row in rows if key in row.values] or rows
     for row in (row for row in others if label_key(row.get(key, "")) != label_key(first.get(key, ""))):
-        report.error(row.at(key), f"Row {first.number + 1} gives another value.", "Fill it in once.")
+        report.error(
+            row.at(key), tr("Row {number} gives another value.", number=first.number + 1), tr("Fill it in once.")
+        )
     return first
 
 
@@ -108,12 +121,16 @@ def change_of(row: Row, report: Report) -> Change | None:
     if "change" not in row.values:
         if row.values.keys() - {"scenario", "builds_on"}:
             choices = ", ".join(SCENARIOS.by_key["change"].choices)
-            report.error(row.at("change"), "Change is blank.", f"Choose one of: {choices}.")
+            report.error(row.at("change"), tr("Change is blank."), tr("Choose one of: {choices}.", choices=choices))
         return None
     sheet = find_sheet(_SHEETS, name := row.get("sheet", ""))
     if "sheet" in row.values and not sheet:
         close = nearest(name, (sheet.name for sheet in _SHEETS))
-        report.error(row.at("sheet"), f"There is no sheet '{name}' to change.", f"Did you mean '{close}'?")
+        report.error(
+            row.at("sheet"),
+            tr("There is no sheet '{name}' to change.", name=name),
+            tr("Did you mean '{close}'?", close=close),
+        )
         return None
     places = {key: row.at(key) for key in row.table.sheet.by_key}
     column, _, unit = row.get("column", "").removesuffix("]").partition("[")
@@ -140,12 +157,18 @@ def _points(rows: list[Row], parent: Variation, decimal: str | None, report: Rep
         about = [*change.filters.values(), change.column or row.get("sheet") or change.kind]
         together = axes[row.get("label", " ".join(about))]
         if together and len(together[0]) != len(values):
-            report.error(row.at("values"), "An earlier row with this label has more or fewer values.", "Give as many.")
+            report.error(
+                row.at("values"), tr("An earlier row with this label has more or fewer values."), tr("Give as many.")
+            )
             return
         together.append([replace(change, value=value) for value in values])
     moves = [[(label, changes) for changes in zip(*by_row, strict=True)] for label, by_row in axes.items()]
     if kind == "grid" and (count := prod(map(len, moves))) > _MOST_POINTS:
-        report.error(rows[0].at(), f"The sweep has {count:,} points.", f"Keep it to {_MOST_POINTS:,}.")
+        report.error(
+            rows[0].at(),
+            tr("The sweep has {count:,} points.", count=count),
+            tr("Keep it to {most_points:,}.", most_points=_MOST_POINTS),
+        )
         return
     for point in product(*moves) if kind == "grid" else ([move] for axis in moves for move in axis):
         values = tuple((label, to_label(changes[0].value)) for label, changes in point)
@@ -160,21 +183,29 @@ def _values(row: Row, decimal: str | None, report: Report) -> Any:
         return [cell]
     if not (found := _RANGE.fullmatch(cell.strip())):
         if re.fullmatch(r"[\d.,]+\s+to\s+[\d.,]+", cell.strip()):
-            report.error(row.at("values"), "The range has no step.", f"Type one such as: {cell.strip()} by 1")
+            report.error(row.at("values"), tr("The range has no step."), f"Type one such as: {cell.strip()} by 1")
             return []
         if re.fullmatch(r"[\d.]+(,[\d.]+)+", cell.strip()):
-            report.warning(row.at("values"), f"'{cell.strip()}' is taken as one value.", "Separate several with ';'.")
+            report.warning(
+                row.at("values"),
+                tr("'{cell}' is taken as one value.", cell=cell.strip()),
+                tr("Separate several with ';'."),
+            )
         return [value.strip() for value in re.split(r";|,\s", cell) if value.strip()]
     try:
         first, last, step = (to_number(text, decimal) for text in found.groups())
         if not step:
-            raise BadValue("The range has a step of 0.", "Give another.")
+            raise BadValue(tr("The range has a step of 0."), tr("Give another."))
         if abs((last - first) / step) >= _MOST_POINTS:
-            raise BadValue("The range has too many points.", "Take longer steps.")
+            raise BadValue(tr("The range has too many points."), tr("Take longer steps."))
     except BadValue as bad:
         report.error(row.at("values"), bad.message, bad.remedy)
         return []
     count, step = int(abs((last - first) / step) + 1e-9) + 1, abs(step) * (1 if last >= first else -1)
     if not isclose(end := first + (count - 1) * step, last, abs_tol=1e-9):
-        report.warning(row.at("values"), f"The steps end at {end:g}, short of {last:g}.", "Take a step that fits.")
+        report.warning(
+            row.at("values"),
+            tr("The steps end at {end:g}, short of {last:g}.", end=end, last=last),
+            tr("Take a step that fits."),
+        )
     return [float(f"{round(first + number * step, 12):.12g}") for number in range(count)]

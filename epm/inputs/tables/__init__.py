@@ -17,6 +17,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.base.units import Units
 from epm.inputs.time_series.chronology import Chronology
+from epm.language import tr
 from epm.schema.columns import Column, Names, Sheet
 from epm.schema.settings import SETTINGS
 from epm.schema.system import FILES
@@ -80,7 +81,11 @@ class Tables:
 
     def in_workbook(self, remedy: str) -> str:
         """Add to a remedy where to carry it out, if the case is a World Bank study that has no cell for it."""
-        return f"{remedy} Do this in the workbook that epm import writes." if self.is_translated else remedy
+        return (
+            tr("{remedy} Do this in the workbook that epm import writes.", remedy=remedy)
+            if self.is_translated
+            else remedy
+        )
 
     def fingerprint(self) -> str:
         """Return a digest of the values read, which formatting and the order of columns do not change.

@@ -10,6 +10,7 @@ from epm.inputs.base.grids import to_label
 from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
+from epm.language import tr
 from epm.schema import SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Sheet, find_column, find_sheet, label_key
@@ -151,8 +152,12 @@ class ByYear:
             first_of: dict[tuple[bool, int, bool], Row] = {}
             for asked, row in own:
                 if (first := first_of.setdefault(asked.detail, row)) is not row:
-                    message = f"Row {first.number + 1} gives {row.values['column']} for the same cell."
-                    self._tables.report.error(row.at("column"), message, "Remove one, or make them differ.")
+                    message = tr(
+                        "Row {number} gives {column} for the same cell.",
+                        number=first.number + 1,
+                        column=row.values["column"],
+                    )
+                    self._tables.report.error(row.at("column"), message, tr("Remove one, or make them differ."))
 
 
 def name_in(row: Row) -> str:

@@ -14,6 +14,7 @@ from epm.inputs.base.rows import Place, Row
 from epm.inputs.files.geojson import Feature, read_geojson
 from epm.inputs.tables import Tables
 from epm.inputs.tables.outlines import centre_of, simplified
+from epm.language import tr
 from epm.schema.columns import header_key, label_key
 from epm.schema.settings import MAP_FILE, SETTINGS
 from epm.schema.system import ZONES
@@ -30,7 +31,9 @@ def read_map_setting(tables: Tables, folder: Path) -> MapFile:
     written = PureWindowsPath(name)  # it takes either slash
     try:
         if written.anchor:
-            raise refusal(name, "The path would not work on another computer.", "Give it from the workbook's folder.")
+            raise refusal(
+                name, tr("The path would not work on another computer."), tr("Give it from the workbook's folder.")
+            )
         return read_map(folder.joinpath(*written.parts), countries, typed, tables.report, place)
     except InputError as error:
         problem = error.problems[0]
@@ -52,7 +55,9 @@ def read_map(
     """Read a map file for these zones, given with their countries. Raises `InputError` if it cannot be used."""
     features = read_geojson(path)
     if any(feature.has_lines for feature in features):
-        report.note(place, f"The lines in {path.name} are not drawn. The map shows the lines of the case.")
+        report.note(
+            place, tr("The lines in {path} are not drawn. The map shows the lines of the case.", path=path.name)
+        )
     features = [feature for feature in features if feature.polygons or feature.points]
     of_zone = _matched(features, countries)
     taken = {feature for own in of_zone.values() for feature in own}
@@ -63,9 +68,14 @@ def read_map(
             of_zone[zone] = of_country.pop(country)
     if not (of_zone or of_country or typed):
         names = dict.fromkeys(name for feature in features for name in feature.names.values())
-        message = "No feature of the map file has the name of a zone or a country."
-        remedy = f"Give each feature a property that holds the name of its zone, such as {next(iter(countries), '')}."
-        raise refusal(path, f"{message} It has: {listed(names)}." if names else message, remedy)
+        message = tr("No feature of the map file has the name of a zone or a country.")
+        remedy = tr(
+            "Give each feature a property that holds the name of its zone, such as {countries}.",
+            countries=next(iter(countries), ""),
+        )
+        raise refusal(
+            path, tr("{message} It has: {names}.", message=message, names=listed(names)) if names else message, remedy
+        )
     for zone, point in typed.items():
         own = of_zone.get(zone) or of_country.get(countries[zone]) or ([] if of_zone or of_country else features)
         _check_point(zone, point, own, report, place)
@@ -84,8 +94,10 @@ def read_map(
 
 def warn_of_unplaced(zones: Iterable[str], placed: Collection[str], report: Report, place: Place) -> None:
     if unplaced := [zone for zone in zones if zone not in placed]:
-        message = f"These zones have no place, and are drawn below the map: {listed(unplaced, most=20)}."
-        remedy = "Give each a Latitude and a Longitude on Zones, or a feature with its name in the map file."
+        message = tr(
+            "These zones have no place, and are drawn below the map: {unplaced}.", unplaced=listed(unplaced, most=20)
+        )
+        remedy = tr("Give each a Latitude and a Longitude on Zones, or a feature with its name in the map file.")
         report.warning(place, message, remedy)
 
 
@@ -131,8 +143,10 @@ def _check_point(zone: str, point: Point, features: Sequence[Feature], report: R
 
     if is_near(*point):
         return
-    remedy = "Check them. South and west are negative."
+    remedy = tr("Check them. South and west are negative.")
     if is_near(*point[::-1]):
-        remedy = "Latitude and longitude seem to be swapped, on Zones or in the map file. GeoJSON has longitude first."
-    message = f"The Latitude and Longitude of {zone} lie outside its borders in the map file."
+        remedy = tr(
+            "Latitude and longitude seem to be swapped, on Zones or in the map file. GeoJSON has longitude first."
+        )
+    message = tr("The Latitude and Longitude of {zone} lie outside its borders in the map file.", zone=zone)
     report.warning(place, message, remedy)

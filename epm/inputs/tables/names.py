@@ -8,6 +8,7 @@ from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema import home_of
 from epm.schema.columns import BUILT_IN, Names, label_key
 from epm.schema.system import ZONES
@@ -37,7 +38,7 @@ def _define_names(tables: Tables) -> None:
                 for row in table.rows:
                     name = row.get(column.key)
                     if name is None and column.defines is Names.COUNTRY and (name := row.get("zone")):
-                        tables.report.applied(row, "Country is blank, so the zone is a country of its own.")
+                        tables.report.applied(row, tr("Country is blank, so the zone is a country of its own."))
                     if name is not None:
                         row.values[column.key] = known.setdefault(label_key(name), name)
         if sheet.across and sheet.defines_across:
@@ -56,8 +57,10 @@ def _warn_of_like_countries(tables: Tables) -> None:
         if (name := row.get("country")) and name not in seen and len(seen) < _MOST_SUGGESTED:
             is_numbered = re.search(r"\d|\b\w$", name)  # such as Region B
             if not is_numbered and (other := nearest(name, seen, cutoff=0.88)):
-                remedy = "If they are one, spell them alike."
-                tables.report.warning(row.at("country"), f"'{name}' and '{other}' are two countries.", remedy)
+                remedy = tr("If they are one, spell them alike.")
+                tables.report.warning(
+                    row.at("country"), tr("'{name}' and '{other}' are two countries.", name=name, other=other), remedy
+                )
             seen.append(name)
 
 
@@ -74,7 +77,9 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                 is_spare = sheet is TECHNOLOGIES and label_key(row.get("technology", "")) not in taken
                 if is_spare and label_key(name) not in tables.names[column.refers]:
                     tables.lacking[row.get("technology", "")].append((column, name))
-                    tables.report.applied(row, f"It names a {column.refers} that the case lacks, but is not used.")
+                    tables.report.applied(
+                        row, tr("It names a {refers} that the case lacks, but is not used.", refers=column.refers)
+                    )
                     row.refused.add(column.key)
                 elif known := defined.get(label_key(name)) or look_up(name, column.refers, row.at(column.key), tables):
                     row.values[column.key] = known
@@ -106,13 +111,21 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
     if (names, name) not in tables.suggested and len(tables.suggested) < _MOST_SUGGESTED:
         tables.suggested[names, name] = nearest(name, known.values())
     close = tables.suggested.get((names, name))
-    remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
+    remedy = (
+        tr("Did you mean '{close}'? If not, add it to {home}.", close=close, home=home.name)
+        if close
+        else tr("Add it to {home}.", home=home.name)
+    )
     if is_sum(name):
         remedy += " If the row is a sum, remove it."
     if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
-        remedy = f"If {bare[2]} is the unit, type '{bare[1]} [{bare[2]}]', so that it is checked."
+        remedy = tr(
+            "If {bare} is the unit, type '{other_bare} [{bare}]', so that it is checked.",
+            bare=bare[2],
+            other_bare=bare[1],
+        )
     if known or not home.required:
-        tables.report.error(place, f"There is no {names} '{name}'.", remedy)
+        tables.report.error(place, tr("There is no {names} '{name}'.", names=names, name=name), remedy)
     return None
 
 
@@ -123,8 +136,10 @@ def _refuse_repeats(table: Table, report: Report) -> None:
         first = seen.setdefault(tuple(map(row.values.get, table.sheet.keys, defaults)), row)
         if first is not row:
             if names := ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values):
-                message = f"This is a second row for {names}, after row {first.number + 1}."
+                message = tr(
+                    "This is a second row for {names}, after row {number}.", names=names, number=first.number + 1
+                )
             else:
-                message = f"This is a second row for everything, after row {first.number + 1}."
-            report.error(row.at(table.sheet.keys[0]), message, "Remove one, or make them differ.")
+                message = tr("This is a second row for everything, after row {number}.", number=first.number + 1)
+            report.error(row.at(table.sheet.keys[0]), message, tr("Remove one, or make them differ."))
             row.refused.add(table.sheet.keys[0])

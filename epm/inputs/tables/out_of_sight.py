@@ -9,6 +9,7 @@ from itertools import islice
 from epm.case.problems import InputError, Problem
 from epm.inputs.base.grids import OWN_COLUMNS, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed
+from epm.language import tr
 from epm.schema import SHEETS
 from epm.schema.columns import find_sheet, header_key
 
@@ -23,11 +24,13 @@ def warn_of_unseen(grid: Grid, report: Report) -> None:
     if grid.is_hidden and len(list(islice(grid.filled_rows(), 2))) > 1:
         remedy = f"Right-click a tab and choose Unhide, or run: {_command(grid.name)}"
         if grid.stands_for:
-            remedy = "Right-click a tab and choose Unhide."
-        report.warning((grid.name, ""), "The sheet is hidden, but its rows are read.", remedy)
+            remedy = tr("Right-click a tab and choose Unhide.")
+        report.warning((grid.name, ""), tr("The sheet is hidden, but its rows are read."), remedy)
     if columns := unseen_columns(grid):
-        message = f"These columns are folded or hidden, but their values are read: {listed(columns.values())}."
-        remedy = "Click the + above them, or unhide them, and check the values."
+        message = tr(
+            "These columns are folded or hidden, but their values are read: {values}.", values=listed(columns.values())
+        )
+        remedy = tr("Click the + above them, or unhide them, and check the values.")
         report.warning((grid.name, ""), message, remedy)
 
 

@@ -21,6 +21,7 @@ from epm.inputs.base.units import Units
 from epm.inputs.files import limits
 from epm.inputs.tables import Tables
 from epm.inputs.time_series.chronology import Chronology
+from epm.language import tr
 from epm.schema import SHEETS
 from epm.schema.columns import Names, find_sheet
 from epm.schema.settings import SETTING_ROWS
@@ -98,18 +99,18 @@ def unpack(text: str) -> tuple[Tables, dict[str, Any]]:
     try:
         lines = io.BytesIO(unpacker.decompress(base64.b64decode(text), limits.UNPACKED_BYTES))
         if not unpacker.eof:  # the checksum is at the end
-            raise ValueError("The inputs are cut short, or too large.")
+            raise ValueError(tr("The inputs are cut short, or too large."))
         return _from_records(json.loads(line, object_hook=_revived) for line in lines)
     except (zlib.error, LookupError, TypeError, AttributeError, StopIteration, RecursionError) as error:
-        raise ValueError("The inputs are damaged.") from error
+        raise ValueError(tr("The inputs are damaged.")) from error
 
 
 def _from_records(records: Iterator[Any]) -> tuple[Tables, dict[str, Any]]:
     whole = next(records)
     if whole["format"] > _FORMAT:
-        raise ValueError("The inputs are of a later format.")
+        raise ValueError(tr("The inputs are of a later format."))
     if whole["settings"].keys() - {column.key for column in SETTING_ROWS}:
-        raise ValueError("The inputs have a setting of a later version.")
+        raise ValueError(tr("The inputs have a setting of a later version."))
     report = Report(tuple(Problem(*warning) for warning in whole["warnings"]))
     tables = Tables(report, settings=whole["settings"], units=Units(*whole["units"]), **{f: whole[f] for f in _FLAGS})
     tables.names.update({Names(kind): names for kind, names in whole["names"].items()})
@@ -145,7 +146,7 @@ def _map_file(borders: list[Any], centres: dict[str, Any]) -> MapFile:
 
 def _table(head: dict[str, Any]) -> Table:
     if not (sheet := find_sheet(SHEETS, head["sheet"])):
-        raise ValueError(f"There is no sheet {head['sheet']}.")
+        raise ValueError(tr("There is no sheet {sheet}.", sheet=head["sheet"]))
     return Table(
         sheet,
         positions={_key(key): at for key, at in head["positions"]},
@@ -157,7 +158,7 @@ def _table(head: dict[str, Any]) -> Table:
 
 def _add_rows(table: Table, layouts: list[Any], rows: list[Any]) -> None:
     if unknown := {key for named, _, _ in layouts for key in named} - table.sheet.by_key.keys():
-        raise ValueError(f"{table.sheet.name} has no column {min(unknown)}.")
+        raise ValueError(tr("{sheet} has no column {unknown}.", sheet=table.sheet.label, unknown=min(unknown)))
     for number, layout, steps, *cells in rows:
         named, across, refused = layouts[layout]
         values, spread = dict(zip(named, cells, strict=False)), dict(zip(across, cells[len(named) :], strict=True))

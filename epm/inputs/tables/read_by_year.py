@@ -9,6 +9,7 @@ from epm.inputs.tables.by_year import ByYear, Owner, name_in
 from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
 from epm.inputs.values.parse import parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
+from epm.language import tr
 from epm.schema import SHEETS, assets, system, trade
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Sheet, find_column, find_sheet, label_key
@@ -49,12 +50,12 @@ def read_by_year(tables: Tables, decimal: str | None) -> None:
         if typed and not row.spread:  # or the cell would be reported as missing too
             row.spread = {None: column.default or 1.0}
         if None in typed and len(typed) > 1:
-            message = f"{column.name} is given both for all years and for single years."
-            report.error(row.at(None), message, "Keep one of the two.")
+            message = tr("{column} is given both for all years and for single years.", column=column.label)
+            report.error(row.at(None), message, tr("Keep one of the two."))
         if "base_year" in row.values and "growth" not in row.values.keys() | row.refused:
-            report.warning(row.at("base_year"), "With no Growth, Base year has no effect.", "Fill in Growth.")
+            report.warning(row.at("base_year"), tr("With no Growth, Base year has no effect."), tr("Fill in Growth."))
         elif not (typed or row.refused or "growth" in row.values):
-            report.warning(row.at(), "The row has no values, and has no effect.", "Fill in a year or Growth.")
+            report.warning(row.at(), tr("The row has no values, and has no effect."), tr("Fill in a year or Growth."))
 
 
 def _conversion(row: Row, column: Column, homes: Homes, has_values: bool, tables: Tables) -> Conversion | None:
@@ -64,8 +65,10 @@ def _conversion(row: Row, column: Column, homes: Homes, has_values: bool, tables
         refuse_if_unit_is_in_doubt(column, tables.stating(homes), place, tables.report)
     conversion = tables.units.conversion(unit, column, place, tables.report)
     if conversion and conversion.is_efficiency and "growth" in row.values:
-        message = "Growth could be that of the efficiency or that of the heat rate."
-        tables.report.error(row.at("growth"), message, f"Clear it, or give the row in {conversion.expected}.")
+        message = tr("Growth could be that of the efficiency or that of the heat rate.")
+        tables.report.error(
+            row.at("growth"), message, tr("Clear it, or give the row in {expected}.", expected=conversion.expected)
+        )
     return conversion
 
 
@@ -88,8 +91,8 @@ def _homes(row: Row, tables: Tables, owners: ByYear) -> Homes:
     if assets.PLANTS in found:  # its Heat rate is that of its main fuel
         found.pop(assets.OTHER_FUELS, None)
     if len(found) > 1 and not found.keys() <= {*UNIT_SHEETS}:
-        message = f"The row could be for {listed(sheet.name for sheet in found)}."
-        report.error(row.at("sheet"), message, "Fill in Sheet.")
+        message = tr("The row could be for {names}.", names=listed(sheet.name for sheet in found))
+        report.error(row.at("sheet"), message, tr("Fill in Sheet."))
         return {}
     if not found and (meant or not any(column.by_year for column in homes.values())):
         _refuse_column(row, meant or homes, sheets, tables)
@@ -108,10 +111,16 @@ def _named_sheets(row: Row, tables: Tables) -> tuple[Sheet, ...]:
     if sheet := find_sheet(_SHEETS, name):
         return (sheet,)
     if find_sheet((TECHNOLOGIES,), name):
-        message, remedy = "Technologies only fills other sheets.", "Clear Sheet, and give the name under Technology."
+        message, remedy = (
+            tr("Technologies only fills other sheets."),
+            tr("Clear Sheet, and give the name under Technology."),
+        )
     else:
         close = nearest(name, (sheet.name for sheet in _SHEETS))
-        message, remedy = f"There is no sheet '{name}' with values by year.", f"Did you mean '{close}'?"
+        message, remedy = (
+            tr("There is no sheet '{name}' with values by year.", name=name),
+            tr("Did you mean '{close}'?", close=close),
+        )
     tables.report.error(row.at("sheet"), message, remedy)
     return ()
 
@@ -122,15 +131,23 @@ def _refuse_column(row: Row, homes: Homes, sheets: tuple[Sheet, ...], tables: Ta
     for sheet, column in homes.items():
         is_dated = "year" in sheet.keys or column is sheet.value
         if own := _OWN_SHEETS.get((sheet, column.key), sheet if is_dated else None):
-            tables.report.error(place, f"{column.name} goes by year on {own.name}.", "Move the values there.")
+            tables.report.error(
+                place,
+                tr("{column} goes by year on {own}.", column=column.label, own=own.name),
+                tr("Move the values there."),
+            )
             return
     able = _able(tuple(homes) or sheets) or _able(_SHEETS)
-    remedy = f"These can go by year: {listed(able, most=len(able))}."
+    remedy = tr("These can go by year: {able}.", able=listed(able, most=len(able)))
     if homes or find_column(SETTING_ROWS, name):
-        tables.report.error(place, f"{name} cannot go by year.", remedy)
+        tables.report.error(place, tr("{name} cannot go by year.", name=name), remedy)
     else:
         close = nearest(name, able, cutoff=0.6)
-        tables.report.error(place, f"There is no column '{name}'.", f"Did you mean '{close}'?" if close else remedy)
+        tables.report.error(
+            place,
+            tr("There is no column '{name}'.", name=name),
+            tr("Did you mean '{close}'?", close=close) if close else remedy,
+        )
 
 
 def _able(sheets: tuple[Sheet, ...]) -> list[str]:
@@ -143,8 +160,14 @@ def _refuse_owner(row: Row, sheets: list[Sheet], tables: Tables) -> None:
     name, on = row.get("name"), listed(sheet.name for sheet in sheets)
     if name and label_key(name) not in map(label_key, known):
         close = nearest(name, known, cutoff=0.6)
-        remedy = f"Did you mean '{close}'? If not, give it a row there." if close else "Give it a row there."
-        tables.report.error(row.at("name"), f"'{name}' has no row on {on}.", remedy)
+        remedy = (
+            tr("Did you mean '{close}'? If not, give it a row there.", close=close)
+            if close
+            else tr("Give it a row there.")
+        )
+        tables.report.error(row.at("name"), tr("'{name}' has no row on {on}.", name=name, on=on), remedy)
     else:
         place = row.at(next((key for key in ("where", "technology") if key in row.values), "column"))
-        tables.report.error(place, f"The row covers nothing on {on}.", "Check its Technology and Where, or remove it.")
+        tables.report.error(
+            place, tr("The row covers nothing on {on}.", on=on), tr("Check its Technology and Where, or remove it.")
+        )

@@ -21,6 +21,7 @@ from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
+from epm.language import tr
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, find_sheet, header_key, label_key
@@ -49,10 +50,10 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     for sheet in SHEETS:
         if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
             headers = ", ".join(column.name for column in sheet.columns if column.required)
-            remedy = f"Every case needs it, with: {headers}."
+            remedy = tr("Every case needs it, with: {headers}.", headers=headers)
             if sheet is TIME:
                 remedy += " Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step."
-            report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
+            report.error((sheet.name, ""), tr("The sheet is missing or has no rows."), remedy)
     check_names(tables)
     if grid := found.get(BY_YEAR):
         read_by_year(tables, marks.of(grid))
@@ -83,8 +84,10 @@ def _take_steps_from_stamps(tables: Tables) -> None:
     if not chronology:
         return
     for row in (*tables[TIME].rows[:1], *tables[CALENDAR].rows[:1]):
-        message = f"The time stamps at {'!'.join(chronology.first.at(STAMP.key))} make the steps of this case."
-        tables.report.error(row.at(), message, "Clear the rows of this sheet.")
+        message = tr(
+            "The time stamps at {key} make the steps of this case.", key="!".join(chronology.first.at(STAMP.key))
+        )
+        tables.report.error(row.at(), message, tr("Clear the rows of this sheet."))
     names = tables.names
     for month in {stamp.month for stamp in chronology.stamps}:
         season = SEASONS[month - 1]
@@ -110,7 +113,7 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     """Find the grid of each sheet by its name, and report the grids that match no sheet."""
     side_names = _side_file_names(grids)
     if is_result(grids):
-        raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
+        raise refusal("Summary", tr("This is a result workbook."), tr("Name the case that it came from."))
     found: dict[Sheet, Grid] = {}
     for grid in grids:
         key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
@@ -118,21 +121,27 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
         if (grid.name.startswith("#") and not grid.stands_for) or (is_side_file and not sheet):
             continue
         if grid.separator and not grid.rows and not is_side_file:
-            report.warning(place, "The file is empty.", "If it was cut short, save it again; if not, delete it.")
+            report.warning(
+                place, tr("The file is empty."), tr("If it was cut short, save it again; if not, delete it.")
+            )
         if key == header_key(GUIDE) or next(grid.filled_rows(), None) is None:
             continue
-        own = "If the sheet is your own, start its name with #."
+        own = tr("If the sheet is your own, start its name with #.")
         if key == header_key(IMPORT_NOTES):
             _repeat_import_warnings(grid, report)
         elif sheet in found:
-            report.error(place, f"This is a second {sheet.name} sheet.", f"Merge it into '{found[sheet].name}'.")
+            report.error(
+                place,
+                tr("This is a second {sheet} sheet.", sheet=sheet.label),
+                tr("Merge it into '{found}'.", found=found[sheet].name),
+            )
         elif sheet:
             found[sheet] = grid
             warn_of_unseen(grid, report)
         elif close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
-            report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
+            report.error(place, tr("There is no sheet of this name."), f"Did you mean '{close}'? {own}")
         else:
-            report.warning(place, "The sheet is not known, and is not read.", own)
+            report.warning(place, tr("The sheet is not known, and is not read."), own)
     return found
 
 
@@ -160,13 +169,17 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
         column = find_column(SETTING_ROWS, name)
         if column is None:
             close = nearest(name, (column.name for column in SETTING_ROWS))
-            report.error(row.at("setting"), f"There is no setting '{name.strip()}'.", f"Did you mean '{close}'?")
+            report.error(
+                row.at("setting"),
+                tr("There is no setting '{name}'.", name=name.strip()),
+                tr("Did you mean '{close}'?", close=close),
+            )
             continue
         row.values["setting"] = column.name
         if "value" in row.values:
             given.append((row, column, unit))
     if table.rows and "value" not in table.positions:
-        report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
+        report.error((table.title, ""), tr("The column Value is missing."), tr("Add it to the header row."))
     units = Units()
     # The currency and the fuel unit come first, since other settings are converted to them.
     for row, column, unit in sorted(given, key=lambda each: each[1].key not in ("currency", "fuel_unit")):
@@ -182,7 +195,7 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
         units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
         warn_if_unusual(value, column, units, place, report)
         if column.key == "format_version" and value > CASE_FORMAT:
-            report.error(place, "The case was made for a newer version of epm.", "Upgrade epm.")
+            report.error(place, tr("The case was made for a newer version of epm."), tr("Upgrade epm."))
             report.refuse_if_errors()
     return units
 
@@ -194,6 +207,11 @@ def _conversion_of_setting(
     stated = {key: unit for key, unit in (("setting", after_name), ("unit", row.get("unit", ""))) if unit.strip("- ")}
     found = [units.conversion(unit, column, row.at(key), report) for key, unit in stated.items()]
     if len({conversion.factor if conversion else 1 for conversion in found}) > 1:
-        message = f"{column.name} is stated both in '{after_name}' and in '{row.get('unit')}'."
-        report.error(row.at("unit"), message, "Keep one of the two.")
+        message = tr(
+            "{column} is stated both in '{after_name}' and in '{get}'.",
+            column=column.label,
+            after_name=after_name,
+            get=row.get("unit"),
+        )
+        report.error(row.at("unit"), message, tr("Keep one of the two."))
     return next(filter(None, found), None)

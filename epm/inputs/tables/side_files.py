@@ -9,6 +9,7 @@ from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.files.csv_files import read_csv
+from epm.language import tr
 from epm.schema import STEP_SHEETS
 from epm.schema.columns import Sheet, find_sheet
 
@@ -17,8 +18,10 @@ def side_files(files: Table, folder: Path, code_page: str, report: Report) -> It
     """Yield the sheet, the grid and the row on Files of each file that can be opened. `code_page` is the setting."""
     for row in files.usable:
         if not (sheet := find_sheet(STEP_SHEETS, row.values["sheet"])):
-            remedy = f"Choose one of: {listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))}."
-            report.error(row.at("sheet"), f"No file can add to '{row.values['sheet']}'.", remedy)
+            remedy = tr(
+                "Choose one of: {names}.", names=listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))
+            )
+            report.error(row.at("sheet"), tr("No file can add to '{sheet}'.", sheet=row.values["sheet"]), remedy)
         grid = read_beside(row.values["file"], row.at("file"), folder, report, row.get("code_page", code_page))
         if grid and sheet and not row.refused:
             yield sheet, grid, row
@@ -29,13 +32,17 @@ def read_beside(name: str, place: Place, folder: Path, report: Report, code_page
     written = PureWindowsPath(name)  # it takes either slash
     path = folder.joinpath(*written.parts)
     if written.anchor:
-        report.error(place, "The path would not work on another computer.", "Give it from the workbook's folder.")
+        report.error(
+            place, tr("The path would not work on another computer."), tr("Give it from the workbook's folder.")
+        )
     elif written.suffix.lower() != ".csv":
-        report.error(place, f"{name} is not a CSV file.", "Save it as CSV, and name it with its ending .csv.")
+        report.error(
+            place, tr("{name} is not a CSV file.", name=name), tr("Save it as CSV, and name it with its ending .csv.")
+        )
     elif not path.is_file():
         close = nearest(path.name, (other.name for other in folder.glob("*.csv")), cutoff=0.6)
-        remedy = f"Did you mean '{close}'?" if close else "Put it there, or fix its name."
-        report.error(place, f"There is no file {name} beside the case.", remedy)
+        remedy = tr("Did you mean '{close}'?", close=close) if close else tr("Put it there, or fix its name.")
+        report.error(place, tr("There is no file {name} beside the case.", name=name), remedy)
     else:
         try:
             grid = replace(read_csv(path, code_page), name=name)
@@ -44,5 +51,5 @@ def read_beside(name: str, place: Place, folder: Path, report: Report, code_page
             return None
         if len(grid.rows) > 1:
             return grid
-        report.error(place, f"{name} has no rows.", "Fill it in, or remove this row.")
+        report.error(place, tr("{name} has no rows.", name=name), tr("Fill it in, or remove this row."))
     return None

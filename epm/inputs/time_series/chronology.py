@@ -12,6 +12,7 @@ from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import DAY, DAY_FIRST, HOUR, MINUTE, ORDERS
 from epm.inputs.time_series.stamp_runs import Run, in_any_year, is_leap_day, refuse, runs_on_one_clock
+from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
@@ -56,7 +57,7 @@ def make_chronology(tables: list[Table], demand: Collection[Table], report: Repo
     if not own:
         if runs:
             place = runs[0].rows[0].at(_KEY)
-            report.error(place, "The case's own steps have no time stamps.", "Name Season, Day and Step.")
+            report.error(place, tr("The case's own steps have no time stamps."), tr("Name Season, Day and Step."))
             report.refuse_if_errors()
         return None
     is_common = any(map(_skips_leap_day, [run for run in own if run.rows[0].table in demand] or own))
@@ -91,12 +92,14 @@ def _choose_reading(rows: list[Row], report: Report) -> None:
     """Decide for a whole table whether the day or the month is first, and keep that reading of each stamp."""
     readings = [row.values[_KEY] for row in rows]
     order = max(ORDERS, key=lambda order: sum(order in reading for reading in readings))
-    remedy = "Write the dates as 2030-01-31."
-    message = "The other dates have the day first." if order == DAY_FIRST else "The other dates have the month first."
+    remedy = tr("Write the dates as 2030-01-31.")
+    message = (
+        tr("The other dates have the day first.") if order == DAY_FIRST else tr("The other dates have the month first.")
+    )
     refuse([row for row in rows if order not in row.values[_KEY]], report, message, remedy)
     if all(len(reading) == 2 for reading in readings):
         unsure = [row for row in rows if len(set(row.values[_KEY].values())) > 1]
-        refuse(unsure, report, "Either the day or the month could be first.", remedy)
+        refuse(unsure, report, tr("Either the day or the month could be first."), remedy)
     for row, reading in zip(rows, readings, strict=True):
         row.values[_KEY] = reading.get(order) or next(iter(reading.values()))
 
@@ -105,8 +108,8 @@ def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
     refuse(
         [row for row in rows if row.values.keys() & {"season", "day", "step"}],
         report,
-        "The row has a time stamp, and a Season, Day or Step too.",
-        "Put both the date and the time in the stamp, and start the headers of the others with #.",
+        tr("The row has a time stamp, and a Season, Day or Step too."),
+        tr("Put both the date and the time in the stamp, and start the headers of the others with #."),
     )
 
 
@@ -115,29 +118,39 @@ def _refuse_footers(rows: list[Row], report: Report) -> None:
     for row in rows[0].table.rows:
         is_timeless = not row.refused and not row.values.keys() & {_KEY, "season", "day", "step"}
         if is_timeless and any(name in other.spread for name in row.spread for other in rows):
-            report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
+            report.error(
+                row.at(_KEY), tr("The row has values, but no time stamp."), tr("Fill that in, or remove the row.")
+            )
 
 
 def _is_a_year(run: Run, report: Report) -> bool:
     """Whether the rows are a year, or a part of one, with no step missing. A leap year may lack its 29 February."""
     if DAY % run.interval:
-        message = f"The finest time stamps of the case are {run.interval / HOUR:g} hours apart."
-        remedy = "Give a year in steps that divide a day; or name Season in place of these."
+        message = tr("The finest time stamps of the case are {interval:g} hours apart.", interval=run.interval / HOUR)
+        remedy = tr("Give a year in steps that divide a day; or name Season in place of these.")
         report.error(run.rows[0].at(_KEY), message, remedy)
         return False
     gaps = [
-        (row, f"{due:%Y-%m-%d %H:%M} should follow {earlier:%Y-%m-%d %H:%M}, but the next is {later:%Y-%m-%d %H:%M}.")
+        (
+            row,
+            tr(
+                "{due:%Y-%m-%d %H:%M} should follow {earlier:%Y-%m-%d %H:%M}, but the next is {later:%Y-%m-%d %H:%M}.",
+                due=due,
+                earlier=earlier,
+                later=later,
+            ),
+        )
         for row, (earlier, later) in zip(run.rows[1:], pairwise(run.stamps), strict=True)
         if later != (due := earlier + run.interval) and not (is_leap_day(due) and later == due + DAY)
     ]
     more = f" There are {len(gaps) - 1:,} more such gaps." if len(gaps) > _MOST_GAPS else ""
     for row, message in gaps[:1] if more else gaps:
-        report.error(row.at(_KEY), message + more, "Fill in what is missing, or fix the stamp.")
+        report.error(row.at(_KEY), message + more, tr("Fill in what is missing, or fix the stamp."))
     seen: dict[tuple[int, ...], Row] = {}
     again = [row for row in run.rows if seen.setdefault(in_any_year(row.values[_KEY]), row) is not row]
     if again and not gaps:
-        remedy = "Keep one year, or choose it under Data year on Files, or give each its model year under Year."
-        report.error(again[0].at(_KEY), "A second year begins here.", remedy)
+        remedy = tr("Keep one year, or choose it under Data year on Files, or give each its model year under Year.")
+        report.error(again[0].at(_KEY), tr("A second year begins here."), remedy)
     return not (gaps or again)
 
 
@@ -177,20 +190,22 @@ def _cover(run: Run, chronology: Chronology, report: Report) -> None:
             row.steps = [] if held_by is None else [held_by]
     year, are_dated = steps[len(steps) // 2].year, table.states_year and chronology.first.table.states_year
     if is_moved and are_dated and years[0] != year and "year" not in run.rows[0].values:
-        message = f"These rows are of {years[0]}, and the steps of {year}. They are matched by date."
-        report.warning(place, message, "Check that this is meant: weather and weekdays differ.")
+        message = tr(
+            "These rows are of {years}, and the steps of {year}. They are matched by date.", years=years[0], year=year
+        )
+        report.warning(place, message, tr("Check that this is meant: weather and weekdays differ."))
     if repeats_28_february:
-        report.note(place, "These rows have no 29 February, so their 28 February is used for it too.")
+        report.note(place, tr("These rows have no 29 February, so their 28 February is used for it too."))
     _report_unused([row for row in run.rows if not row.steps], report)
 
 
 def _report_unused(rows: list[Row], report: Report) -> None:
     """Report the rows that cover no step."""
     if rows and all(is_leap_day(row.values[_KEY]) for row in rows):
-        report.note(rows[0].at(_KEY), "The steps have no 29 February, so its rows are not read.")
+        report.note(rows[0].at(_KEY), tr("The steps have no 29 February, so its rows are not read."))
     elif rows:
-        message = "No step of the case begins within this row's time, and it is not read."
-        report.warning(rows[0].at(_KEY), with_more_rows(message, len(rows) - 1), "Remove what is not needed.")
+        message = tr("No step of the case begins within this row's time, and it is not read.")
+        report.warning(rows[0].at(_KEY), with_more_rows(message, len(rows) - 1), tr("Remove what is not needed."))
 
 
 def _in_years(stamp: datetime, years: Iterable[int]) -> Iterator[datetime]:

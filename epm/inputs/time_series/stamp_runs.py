@@ -13,6 +13,7 @@ from dateutil import tz
 from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import COMMON_YEAR, DAY, HOUR, LEAP_YEAR, MINUTE, names_ends, zone_named_in
+from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
@@ -125,7 +126,7 @@ def _join_typical_year(rows: list[Row], report: Report) -> None:
         for row in rows:
             row.values[_KEY] = row.values[_KEY].replace(year=year)
         rows[0].table.states_year = False
-        report.note(rows[0].at(_KEY), "The months are of different years, and are read as one typical year.")
+        report.note(rows[0].at(_KEY), tr("The months are of different years, and are read as one typical year."))
 
 
 def _move_to_whole_steps(rows: list[Row], zone: tzinfo | None, report: Report) -> None:
@@ -141,8 +142,16 @@ def _move_to_whole_steps(rows: list[Row], zone: tzinfo | None, report: Report) -
     if 2 * sum(map(bool, late)) > len(rows) > 1 and set(late) != {offset % unit}:
         for row, by in zip(rows, late, strict=True):
             row.values[_KEY] -= by
-        message = f"Each row is used for the {unit / MINUTE:g} minutes in which it is stamped."
-        report.note(rows[0].at(_KEY), f"{message} So {stamps[0]:%H:%M} is read as {stamps[0] - late[0]:%H:%M}.")
+        message = tr("Each row is used for the {unit:g} minutes in which it is stamped.", unit=unit / MINUTE)
+        report.note(
+            rows[0].at(_KEY),
+            tr(
+                "{message} So {stamps:%H:%M} is read as {other_stamps:%H:%M}.",
+                message=message,
+                stamps=stamps[0],
+                other_stamps=stamps[0] - late[0],
+            ),
+        )
 
 
 def _with_summer_time(rows: list[Row], zone: tzinfo) -> list[Row]:
@@ -186,11 +195,14 @@ def _drop_offsets(tables: list[list[Row]], report: Report) -> None:
             if steps_over and is_leap_day(stamp):
                 stamp += DAY if shift > timedelta() else -DAY
             row.values[_KEY] = stamp
-    place, message = aware[0][0].at(_KEY), f"Every time stamp is read as a time in UTC{offset / HOUR:+g}."
+    place, message = (
+        aware[0][0].at(_KEY),
+        tr("Every time stamp is read as a time in UTC{offset:+g}.", offset=offset / HOUR),
+    )
     if sum(map(len, aware)) == sum(map(len, tables)):
         report.note(place, message)
     else:
-        report.warning(place, message, "If a sheet is in another time, say so in its header, as in Time (UTC+3).")
+        report.warning(place, message, tr("If a sheet is in another time, say so in its header, as in Time (UTC+3)."))
 
 
 def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[Run]:
@@ -205,8 +217,8 @@ def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[Run
         refuse(
             [row for before, row in pairwise(run.rows) if before.values[_KEY] == row.values[_KEY]],
             report,
-            "An earlier row has this time stamp.",
-            "Remove one. If the clocks change here, give the whole year in one time, such as UTC.",
+            tr("An earlier row has this time stamp."),
+            tr("Remove one. If the clocks change here, give the whole year in one time, such as UTC."),
         )
         yield run
 
@@ -226,7 +238,9 @@ def _in_finest_steps(rows: list[Row], report: Report) -> list[Row]:
             copy.values[_KEY] += number * finest
         every += [row, *copies]
         table.rows += copies
-    message = f"The rows differ in length. Each is used for all its steps of {finest / MINUTE:g} minutes."
+    message = tr(
+        "The rows differ in length. Each is used for all its steps of {finest:g} minutes.", finest=finest / MINUTE
+    )
     report.note(rows[0].at(_KEY), message)
     return every
 
@@ -248,16 +262,19 @@ def _move_to_starts(run: Run, in_stated_time: bool, report: Report) -> None:
     starts = [datetime(stamp.year, stamp.month, 1) for stamp in stamps]
     ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == time.min
     if 28 <= run.interval.days <= 31 and len(set(starts)) == len(starts) and starts != stamps:
-        report.note(place, "Each of these rows is read as the whole of its month.")
+        report.note(place, tr("Each of these rows is read as the whole of its month."))
     elif run.interval < DAY and len(stamps) > 1 and names_ends(run.rows[0].table.stamp_header):
         starts = [stamp - (run.interval if run.is_regular else MINUTE) for stamp in stamps]
-        report.note(place, "As their header says, each stamp is read as the end of its step.")
+        report.note(place, tr("As their header says, each stamp is read as the end of its step."))
     elif run.interval < DAY and len(stamps) > 1 and ends_days:
         starts = [stamp - run.interval for stamp in stamps]
         report.warning(
             place,
-            f"The stamps run from {stamps[0]:%H:%M} to a midnight, so each is read as the end of its step.",
-            "If they are starts, move the last row to the top, with the date of the first.",
+            tr(
+                "The stamps run from {stamps:%H:%M} to a midnight, so each is read as the end of its step.",
+                stamps=stamps[0],
+            ),
+            tr("If they are starts, move the last row to the top, with the date of the first."),
         )
     else:
         return
@@ -282,8 +299,8 @@ def _undo_summer_time(every: list[Row], report: Report) -> list[Row]:
         row.values[_KEY] -= HOUR
     report.warning(
         rows[skip].at(_KEY),
-        "The clocks go forward here, so the rows of summer time are put an hour earlier.",
-        "Check that the other sheets are in local time too.",
+        tr("The clocks go forward here, so the rows of summer time are put an hour earlier."),
+        tr("Check that the other sheets are in local time too."),
     )
     return skipped
 

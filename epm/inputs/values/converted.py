@@ -9,6 +9,7 @@ from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place, Table
 from epm.inputs.values.parse import without_sign
+from epm.language import tr
 from epm.schema.columns import Column
 
 
@@ -41,6 +42,20 @@ def refuse_if_unit_is_in_doubt(column: Column, tables: Iterable[Table], place: P
             is_its_own = key == column.key if isinstance(key, str) else table.sheet.value is column
             if is_its_own and (conversion.factor != 1 or conversion.is_efficiency):
                 name, written, expected = column.name, conversion.written, conversion.expected
-                message = f"{name} is stated in '{written}' on {table.title}, so the unit of this value is in doubt."
-                report.error(place, message, f"Under Column, type {name} [{written}] or {name} [{expected}].")
+                message = tr(
+                    "{name} is stated in '{written}' on {table}, so the unit of this value is in doubt.",
+                    name=name,
+                    written=written,
+                    table=table.title,
+                )
+                report.error(
+                    place,
+                    message,
+                    tr(
+                        "Under Column, type {name} [{written}] or {name} [{expected}].",
+                        name=name,
+                        written=written,
+                        expected=expected,
+                    ),
+                )
                 return

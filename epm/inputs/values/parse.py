@@ -8,6 +8,7 @@ from typing import Any
 from epm.inputs.base.grids import BadValue, Unreadable, shows_percent, spelt_error, to_label
 from epm.inputs.base.numbers import LARGEST, to_number
 from epm.inputs.base.stamps import Readings, read_stamp, to_year
+from epm.language import tr
 from epm.schema.columns import Column, Kind, header_key, label_key
 
 # With the words in which Excel saves true and false to a CSV file, in the most used languages.
@@ -40,12 +41,15 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
         return to_year(cell)
     in_percent = isinstance(cell, str) and cell.strip().endswith("%")
     if in_percent and column.unit and column.kind is not Kind.SHARE:
-        raise BadValue(f"{column.name} is '{cell}', but it is not a share.", "Type it in the unit of the header.")
+        raise BadValue(
+            tr("{column} is '{cell}', but it is not a share.", column=column.label, cell=cell),
+            tr("Type it in the unit of the header."),
+        )
     try:
         value = to_number(without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
-        unit = [f"The unit is {column.unit}."] if column.unit in _TIME_UNITS else []
-        remedies = (bad.remedy, *unit, *(f"Or type {word}." for word in column.words))
+        unit = [tr("The unit is {unit}.", unit=column.unit)] if column.unit in _TIME_UNITS else []
+        remedies = (bad.remedy, *unit, *(tr("Or type {word}.", word=word) for word in column.words))
         raise BadValue(f"{column.name}: {bad.message}", " ".join(remedies)) from None
     check_range(value, column, in_percent)
     return value
@@ -63,8 +67,10 @@ def without_sign(cell: Any, currency: str) -> Any:
 def _to_stamp(cell: Any) -> Readings:
     if readings := read_stamp(cell):
         return readings
-    remedy = "Give the column a date format." if isinstance(cell, Real) else "Type one such as 2030-01-31 18:00."
-    raise BadValue(f"'{to_label(cell)}' is not a date and time.", remedy)
+    remedy = (
+        tr("Give the column a date format.") if isinstance(cell, Real) else tr("Type one such as 2030-01-31 18:00.")
+    )
+    raise BadValue(tr("'{cell}' is not a date and time.", cell=to_label(cell)), remedy)
 
 
 def _to_choice(text: str, column: Column) -> Any:
@@ -73,14 +79,17 @@ def _to_choice(text: str, column: Column) -> Any:
     for choice in column.choices:
         if header_key(choice) == header_key(text):
             return choice
-    raise BadValue(f"{column.name} cannot be '{text}'.", f"Choose one of: {', '.join(column.choices)}.")
+    raise BadValue(
+        tr("{column} cannot be '{text}'.", column=column.label, text=text),
+        tr("Choose one of: {choices}.", choices=", ".join(column.choices)),
+    )
 
 
 def _way_to_no_limit(column: Column) -> str:
     """Say how to lift the limit, if the column is an upper limit. A margin or a target is a lower one."""
     if column.blank.startswith("no limit"):
-        return "For no limit, leave the cell blank."
-    return "For no limit, type none." if "none" in column.words and column.name == "Share" else ""
+        return tr("For no limit, leave the cell blank.")
+    return tr("For no limit, type none.") if "none" in column.words and column.name == "Share" else ""
 
 
 def is_unlimited_share(value: float, column: Column) -> bool:
@@ -97,11 +106,14 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
         remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}. {_way_to_no_limit(column)}".strip()
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
-        raise ShareTooLarge(f"{name} is {value:g}, which means {value * 100:g} %.", remedy)
+        raise ShareTooLarge(
+            tr("{name} is {value:g}, which means {other_value:g} %.", name=name, value=value, other_value=value * 100),
+            remedy,
+        )
     if column.positive and value <= 0:
-        raise BadValue(f"{name} is {value:g}.", "Type a number above 0, or leave the cell blank.")
+        raise BadValue(f"{name} is {value:g}.", tr("Type a number above 0, or leave the cell blank."))
     if column.least is not None and value < column.least:
-        raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
+        raise BadValue(f"{name} is {value:g}.", tr("Type {least:g} or more.", least=column.least))
     if column.most is not None and value > column.most:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {_way_to_no_limit(column)}".strip())
 

@@ -18,6 +18,7 @@ from epm.inputs.layout.series.value_columns import is_missing
 from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
 from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
+from epm.language import tr
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
 from epm.schema.technologies import UNIT_SHEETS
@@ -57,7 +58,7 @@ def read_table(
                 (row.spread if is_spread else row.values)[name] = value
                 continue
             if column is sheet.value and STAMP.key in filled and is_missing(cell):
-                report.applied(row, "A cell that says N/A, - or the like is read as a blank.")
+                report.applied(row, tr("A cell that says N/A, - or the like is read as a blank."))
                 continue
             try:
                 if needs.divisor and column is sheet.value:
@@ -73,8 +74,10 @@ def read_table(
             if may_be_unusual(value, column):
                 warn_if_unusual(value, column, units, row.at(key), report)
             if point_may_group and column.kind is Kind.NUMBER and isinstance(cell, str) and _GROUPED.fullmatch(cell):
-                message = f"'{cell}' is text, and is read with a decimal point."
-                report.one_of_many(row.at(key), f"'{cell}'", message, "If the point groups thousands, leave it out.")
+                message = tr("'{cell}' is text, and is read with a decimal point.", cell=cell)
+                report.one_of_many(
+                    row.at(key), f"'{cell}'", message, tr("If the point groups thousands, leave it out.")
+                )
             if column.kind is Kind.YEAR and is_date(cell):
                 _report_date_as_year(cell, value, column, row, report)
             (row.spread if is_spread else row.values)[name] = value
@@ -92,8 +95,8 @@ def read_table(
 
 def _refuse_converting_twice(table: Table, report: Report) -> None:
     for key, conversion in table.conversions.items():
-        message = f"The values would be converted from '{conversion.written}', and divided too."
-        report.error(table.header_at(key), message, "Clear Divide by on Files, or remove the unit here.")
+        message = tr("The values would be converted from '{written}', and divided too.", written=conversion.written)
+        report.error(table.header_at(key), message, tr("Clear Divide by on Files, or remove the unit here."))
 
 
 def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool, float, float]:
@@ -109,9 +112,13 @@ def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool
 def _refuse_blank(row: Row, column: Column, report: Report) -> None:
     row.refused.add(column.key)
     if column.key in row.table.positions:
-        report.error(row.at(column.key), f"{column.name} is blank.", f"Fill it in: {column.help}")
+        report.error(row.at(column.key), tr("{column} is blank.", column=column.label), f"Fill it in: {column.help}")
     else:
-        report.error((row.table.title, ""), f"The column {column.name} is missing.", "Add it to the header row.")
+        report.error(
+            (row.table.title, ""),
+            tr("The column {column} is missing.", column=column.label),
+            tr("Add it to the header row."),
+        )
 
 
 def _is_valid(sheet: Sheet, decimal: str | None, cell: Any) -> bool:
@@ -144,7 +151,11 @@ def _report_bad_cells(key: Any, cells: _BadCells, report: Report) -> None:
             (first, bad), last = alike[0], re.sub(r"\D", "", alike[-1][0].at(key)[1])
             message = with_more_rows(bad.message, len(alike) - 1)
             remedy = _TO_SHARES if table.sheet is PROFILES and isinstance(bad, ShareTooLarge) else bad.remedy
-            report.error(first.at(key), f"{message} The last is row {last}." if last else message, remedy)
+            report.error(
+                first.at(key),
+                tr("{message} The last is row {last}.", message=message, last=last) if last else message,
+                remedy,
+            )
         else:
             for row, bad in alike:
                 report.error(row.at(key), bad.message, bad.remedy)
@@ -153,7 +164,9 @@ def _report_bad_cells(key: Any, cells: _BadCells, report: Report) -> None:
 def _report_date_as_year(cell: Any, year: int, column: Column, row: Row, report: Report) -> None:
     is_late = all(stamp.month > 6 for stamp in read_stamp(cell).values())
     if is_late and column.key in ("start_year", "retirement_year"):
-        message = f"{column.name} is a date late in {year}, but counts from the start of that year."
-        report.warning(row.at(column.key), message, f"Type {year} or {year + 1}.")
+        message = tr(
+            "{column} is a date late in {year}, but counts from the start of that year.", column=column.label, year=year
+        )
+        report.warning(row.at(column.key), message, tr("Type {year} or {other_year}.", year=year, other_year=year + 1))
     else:
-        report.applied(row, f"{column.name} is a date, of which only the year is read.")
+        report.applied(row, tr("{column} is a date, of which only the year is read.", column=column.label))

@@ -7,6 +7,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place
 from epm.inputs.base.units import Units
 from epm.inputs.values.parse import is_unlimited_share
+from epm.language import tr
 from epm.schema.columns import Column, Kind
 
 _UNLIMITED = 1e9
@@ -20,8 +21,8 @@ def may_be_unusual(value: Any, column: Column) -> bool:
 
 def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, report: Report) -> None:
     if column.kind is Kind.TEXT and value.startswith("="):
-        message = f"'{value}' is a formula that is stored as text, and is read as it is written."
-        remedy = "Give the cell the format General, and type the formula again."
+        message = tr("'{value}' is a formula that is stored as text, and is read as it is written.", value=value)
+        remedy = tr("Give the cell the format General, and type the formula again.")
         report.one_of_many(place, f"'{value}'", message, remedy)
     if not (column.usual and value) or math.isnan(value):  # which is what none is read as
         return
@@ -32,24 +33,44 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
         low, high = low if low >= 0 else -math.inf, math.inf
     if low <= (abs(value) if low > 0 else value) <= high:  # a cap on CO2 may be below 0
         return
-    remedy = "Check that it is given as meant."
+    remedy = tr("Check that it is given as meant.")
     if column.kind is Kind.SHARE:
         share = f"{100 * value:.4g}%"
         if value < low:
-            remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there."
-            report.one_of_many(place, share, f"{share} is unusually low for {column.name}.", remedy)
+            remedy = tr("Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there.")
+            report.one_of_many(
+                place, share, tr("{share} is unusually low for {column}.", share=share, column=column.label), remedy
+            )
         else:
             if low <= value / 100 <= high:
-                remedy = f"If {value:g} % is meant, type {value:g}% or {value / 100:g}."
-            report.one_of_many(place, share, f"{share} is unusually high for {column.name}.", remedy)
+                remedy = tr(
+                    "If {value:g} % is meant, type {value:g}% or {other_value:g}.", value=value, other_value=value / 100
+                )
+            report.one_of_many(
+                place, share, tr("{share} is unusually high for {column}.", share=share, column=column.label), remedy
+            )
         return
     if place in report.conversions:
-        remedy = f"Check that it is given in {report.conversions[place][0].written}."
+        remedy = tr("Check that it is given in {written}.", written=report.conversions[place][0].written)
     elif column.unit:
-        remedy = f"Check that it is given in {column.unit_in('fuel units')}."
+        remedy = tr("Check that it is given in {unit_in}.", unit_in=column.unit_in("fuel units"))
         if "/MW" in column.unit and low <= 1000 * value <= high:
             remedy += f" If it is per kW, type {1000 * value:.10g}."
     if high < math.inf:
-        report.warning(place, f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.", remedy)
+        report.warning(
+            place,
+            tr(
+                "{column} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
+                column=column.label,
+                value=value,
+                low=low,
+                high=high,
+            ),
+            remedy,
+        )
     else:
-        report.warning(place, f"{column.name} is {value:,.10g}; {low:,.10g} or more is usual.", remedy)
+        report.warning(
+            place,
+            tr("{column} is {value:,.10g}; {low:,.10g} or more is usual.", column=column.label, value=value, low=low),
+            remedy,
+        )

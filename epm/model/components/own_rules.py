@@ -7,6 +7,7 @@ from epm.case.assets import Asset
 from epm.case.problems import refusal
 from epm.case.time import Period
 from epm.inputs.base.report import nearest
+from epm.language import tr
 from epm.model.block import Block
 from epm.model.expressions import NOTHING, Series
 from epm.model.part import Part
@@ -30,17 +31,21 @@ class _Rules:
 
     def _call(self, add_rules: Callable[[Any], Any]) -> None:
         if add_rules(self) is not None:
-            raise refusal("own constraints", "The function returns a value that is not used.", "Pass it to require.")
+            raise refusal(
+                "own constraints", tr("The function returns a value that is not used."), tr("Pass it to require.")
+            )
         self._view.read_back()
 
     def _asset(self, name: str, kind: str | None) -> Asset:
-        by_kind = _known(name, self._assets, f"There is no asset '{name}'.")
-        return _known(kind or next(iter(by_kind)), by_kind, f"There is no kind '{kind}'.")
+        by_kind = _known(name, self._assets, tr("There is no asset '{name}'.", name=name))
+        return _known(kind or next(iter(by_kind)), by_kind, tr("There is no kind '{kind}'.", kind=kind))
 
 
 def _known(name: Any, known: Mapping[Any, Any], problem: str) -> Any:
     if name not in known:
-        raise refusal("own constraints", problem, f"The nearest is '{nearest(str(name), map(str, known))}'.")
+        raise refusal(
+            "own constraints", problem, tr("The nearest is '{name}'.", name=nearest(str(name), map(str, known)))
+        )
     return known[name]
 
 
@@ -63,7 +68,7 @@ class PlanRules(_Rules):
 
     def _period(self, year: int) -> Period:
         periods = {period.year: period for period in self._part.case.periods}
-        return _known(year, periods, f"There is no visible model year '{year}'.")
+        return _known(year, periods, tr("There is no visible model year '{year}'.", year=year))
 
 
 class StepRules(_Rules):
@@ -85,14 +90,16 @@ class StepRules(_Rules):
 
     def output(self, name: str, step: tuple[str, str, str]) -> Any:
         """Returns the MW of a plant's output, of a storage unit's discharge, or of what a converter draws."""
-        return self._view.show(_known(name, self._output, f"There is no plant '{name}'.").at(self._number(step)))
+        return self._view.show(
+            _known(name, self._output, tr("There is no plant '{name}'.", name=name)).at(self._number(step))
+        )
 
     def hours(self, step: tuple[str, str, str]) -> float:
         """Returns the hours of the year that the step stands for."""
         return float(self._block.time.weight[self._number(step)])
 
     def _number(self, step: tuple[str, str, str]) -> int:
-        return _known(step, self._numbers, f"There is no step '{step}'.")
+        return _known(step, self._numbers, tr("There is no step '{step}'.", step=step))
 
 
 def add_to_plan(plan: Plan) -> None:

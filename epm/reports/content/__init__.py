@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from epm.language import tr
 from epm.reports.content.parts import Paragraph, Report
 from epm.reports.content.plan import plan_of
 from epm.reports.content.studies import comparison, section_of
@@ -12,7 +13,9 @@ from epm.version import __version__
 
 
 def report_of(runs: Runs | None, findings: Sequence[Findings]) -> Report:
-    footer = f"Made by epm {__version__}. The result workbooks and the results store hold every figure."
+    footer = tr(
+        "Made by epm {version}. The result workbooks and the results store hold every figure.", version=__version__
+    )
     studies = list(map(section_of, findings))
     if runs is None:
         return Report(findings[0].name.rpartition(": ")[0] or findings[0].name, [], [], studies, footer)

@@ -7,6 +7,7 @@ import numpy as np
 
 from epm.case.costs import COMPONENTS
 from epm.case.time import Array
+from epm.language import tr
 from epm.reports.content import measures
 from epm.reports.content.measures import Held
 from epm.reports.content.parts import Chart, Series
@@ -75,7 +76,7 @@ class PlanCharts:
         series, balance = self._by_technology(self._table("Energy").by("Output", "Technology")), self._table("Balance")
         series += (self._series(name, balance.total(name), FLOWS[name]) for name in ("External imports", "Unserved"))
         series.append(self._series("Demand", balance.total("Demand"), DEMAND, "reference"))
-        note = "Supply above demand goes to losses, storage, exports and other uses."
+        note = tr("Supply above demand goes to losses, storage, exports and other uses.")
         yield from self._chart("Output by technology", "GWh", series, note)
 
     def builds(self) -> Iterator[Chart]:
@@ -95,7 +96,7 @@ class PlanCharts:
             )
             for (name, is_added), own in moved.items()
         ]
-        yield from self._chart("Built and retired", "MW", series, "Retirements are below the axis.")
+        yield from self._chart("Built and retired", "MW", series, tr("Retirements are below the axis."))
 
     def carriers(self) -> Iterator[Chart]:
         series = self._by_technology(self._table("Carrier assets").by("Capacity", "Kind"))
@@ -110,7 +111,7 @@ class PlanCharts:
     def prices(self) -> Iterator[Chart]:
         zones = self._table("Prices").split("Zone")
         series = self._by_place(((zone, own.value("Mean over hours")) for (zone,), own in zones.items()), "line")
-        note = "This is the marginal cost of power, and not a tariff."
+        note = tr("This is the marginal cost of power, and not a tariff.")
         yield from self._chart("Mean price by zone", f"{self._results.currency}/MWh", series, note)
 
     def tariff(self) -> Iterator[Chart]:
@@ -123,7 +124,7 @@ class PlanCharts:
             series = [
                 Series(name, tariff.years, plain(tariff.value(name)), colour, kind) for name, colour, kind in lines
             ]
-            note = "In nominal money, except the tariff at constant prices."
+            note = tr("In nominal money, except the tariff at constant prices.")
             yield from self._chart("Tariff path", tariff.unit("Cost-reflective tariff"), series, note)
 
     def reliability(self) -> Iterator[Chart]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from epm.language import tr
 from epm.reports.content.charts import PlanCharts
 from epm.reports.content.figures import figures_of, joined, labelled_figures
 from epm.reports.content.parts import Chart, Paragraph, Part, Plan, Section, Slot
@@ -51,7 +52,7 @@ def plan_of(name: str, results: Results) -> Plan:
     warnings = [Paragraph(text, "warning") for text in summary.warnings if text not in said]
     early, late = warnings[:_EARLY_WARNINGS], warnings[_EARLY_WARNINGS:]
     if late:
-        early.append(Paragraph(f"The end of the report has {len(late)} more.", "note"))
+        early.append(Paragraph(tr("The end of the report has {count} more.", count=len(late)), "note"))
     solve: list[Part] = [figures_of(summary.solve), Paragraph(_provenance(results), "note")]
     if len(errors := results["Day errors"]):
         solve.append(table_of("Error of the representative days, against the whole year", errors))
@@ -78,13 +79,21 @@ def _subtitle(results: Results) -> str:
     first, last = int(results["Years"]["First year"].min()), int(results["Years"]["Last year"].max())
     years = model_years(results)
     if first == last:
-        return f"The plan for {first}."
+        return tr("The plan for {first}.", first=first)
     if len(years) == last - first + 1:
-        return f"The plan for {first} to {last}."
-    return f"The plan for {first} to {last}, modelled in {joined(years, len(years))}."
+        return tr("The plan for {first} to {last}.", first=first, last=last)
+    return tr(
+        "The plan for {first} to {last}, modelled in {years}.", first=first, last=last, years=joined(years, len(years))
+    )
 
 
 def _provenance(results: Results) -> str:
     facts = about(results)
     source, when, version, solver = (facts.get(item) for item in ("Input", "Solved", "epm version", "Solver"))
-    return f"It was solved from {source} on {when} UTC, by epm {version} with {solver}."
+    return tr(
+        "It was solved from {source} on {when} UTC, by epm {version} with {solver}.",
+        source=source,
+        when=when,
+        version=version,
+        solver=solver,
+    )

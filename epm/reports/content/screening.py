@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from epm.language import tr
 from epm.reports.content.parts import Chart, Series
 from epm.reports.style import GREY, colour_of
 from epm.results.screening import CROSSINGS, CURVE, CURVES, POINT
@@ -38,9 +39,16 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     for own in (own for own in ranges if own["Ends at"].startswith("the crossing")):
         x, y, labels = [own["To"]], [own["Cost at end"]], [f"{own['To']:.1%}"]
         series.append(Series(f"Crossing: {own['Name']}", x, y, "#000000", "points", labels, in_legend=False))
-    notes = ["The grey band is the least-cost envelope of the dispatchable candidates."] if ranges else []
+    notes = [tr("The grey band is the least-cost envelope of the dispatchable candidates.")] if ranges else []
     if (drawn := len(curves) + len(points)) < count:
-        notes.append(f"{drawn} of {count} are drawn, with the cheapest of each technology. {CURVES} has all.")
+        notes.append(
+            tr(
+                "{drawn} of {count} are drawn, with the cheapest of each technology. {curves} has all.",
+                drawn=drawn,
+                count=count,
+                curves=CURVES,
+            )
+        )
     top = _HEADROOM * max(
         [*(own["Cost at end"] for own in ranges), *points["Cost at highest"], *curves["Cost at lowest"]]
     )

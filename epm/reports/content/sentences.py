@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.reports.content import measures
 from epm.reports.content.figures import joined, rounded
 from epm.reports.content.parts import Paragraph
@@ -54,7 +55,7 @@ def alerts(results: Results) -> list[Paragraph]:
     """Says why a plan cannot be relied on, and what it fails to do."""
     doubts = list(caveats(results))
     if aim := about(results).get("Aim"):
-        doubts.append(f"This is not the least-cost plan, but the cheapest for {aim}.")
+        doubts.append(tr("This is not the least-cost plan, but the cheapest for {aim}.", aim=aim))
     misses = [*_unserved(results), *_lole_missed(results), *_other_shortfalls(results)]
     return [
         *(Paragraph(text, "alert", "Caution") for text in doubts),
@@ -89,14 +90,20 @@ def _unserved(results: Results) -> Iterator[str]:
     unserved, demand = short.total("Amount"), LongTable.of(results, "Overview").total("Demand")
     years, at = _in_years(short.years, np.compress(unserved > 0, short.years)), int(unserved.argmax())
     amount, share, year = rounded(unserved[at]), rounded(100 * unserved[at] / (demand[at] or np.inf)), short.years[at]
-    yield f"Demand is not met in full in {years}. In {year}, {amount} GWh is not served, which is {share}% of demand."
+    yield tr(
+        "Demand is not met in full in {years}. In {year}, {amount} GWh is not served, which is {share}% of demand.",
+        years=years,
+        year=year,
+        amount=amount,
+        share=share,
+    )
 
 
 def _lole_missed(results: Results) -> Iterator[str]:
     losses, target = LongTable.of(results, LOSS_OF_LOAD), lole_target(results)
     if target is not None and (is_over := losses.value("Days with a loss") > target).any():
         years = _in_years(losses.years, np.compress(is_over, losses.years))
-        yield f"The loss-of-load expectation is above its target in {years}."
+        yield tr("The loss-of-load expectation is above its target in {years}.", years=years)
 
 
 def _other_shortfalls(results: Results) -> Iterator[str]:
@@ -115,9 +122,22 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
         years = _in_years(short.years, (year for _, year, _ in rows))
         missed = _MISSED.get(kind, _OTHER_MISS).format(years=years, what=kind)
         if len(rows) == 1:
-            yield f"{missed} The amount is {rounded(size)} {unit}, for {area}."
+            yield tr(
+                "{missed} The amount is {size} {unit}, for {area}.",
+                missed=missed,
+                size=rounded(size),
+                unit=unit,
+                area=area,
+            )
         else:
-            yield f"{missed} The largest amount is {rounded(size)} {unit}, for {area} in {year}."
+            yield tr(
+                "{missed} The largest amount is {size} {unit}, for {area} in {year}.",
+                missed=missed,
+                size=rounded(size),
+                unit=unit,
+                area=area,
+                year=year,
+            )
 
 
 def _demand(results: Results) -> Iterator[str]:
@@ -126,12 +146,21 @@ def _demand(results: Results) -> Iterator[str]:
         return
     first, last, start, end = overview.years[0], overview.years[-1], rounded(demand[0]), rounded(demand[-1])
     if first == last:
-        yield f"Demand is {start} GWh in {first}."
+        yield tr("Demand is {start} GWh in {first}.", start=start, first=first)
     elif start == end or min(demand[0], demand[-1]) <= 0 or demand[-1] < demand[0]:
-        yield f"Demand is {start} GWh in {first} and {end} GWh in {last}."
+        yield tr(
+            "Demand is {start} GWh in {first} and {end} GWh in {last}.", start=start, first=first, end=end, last=last
+        )
     else:
         growth = 100 * ((demand[-1] / demand[0]) ** (1 / (last - first)) - 1)
-        yield f"Demand grows by {growth:.1f}% a year, from {start} GWh in {first} to {end} GWh in {last}."
+        yield tr(
+            "Demand grows by {growth:.1f}% a year, from {start} GWh in {first} to {end} GWh in {last}.",
+            growth=growth,
+            start=start,
+            first=first,
+            end=end,
+            last=last,
+        )
 
 
 def _largest(sizes: Iterable[tuple[str, float]], most: int = _MOST_PROJECTS) -> str:
@@ -152,22 +181,27 @@ def _builds(results: Results) -> Iterator[str]:
     if plants := added(PLANTS):
         total = sum(own.added for own in plants)
         mix = _largest(((own.technology or own.name, own.added) for own in plants), _MOST_TECHNOLOGIES)
-        yield f"By {last} the plan adds {rounded(total)} MW of plants and storage: {mix}."
+        yield tr(
+            "By {last} the plan adds {total} MW of plants and storage: {mix}.", last=last, total=rounded(total), mix=mix
+        )
         if committed := sum(own.added for own in plants if own.is_committed):
-            yield f"Of this, {rounded(committed)} MW is already committed."
+            yield tr("Of this, {committed} MW is already committed.", committed=rounded(committed))
         if chosen := [own for own in plants if not own.is_committed]:
             year = min(own.year for own in chosen)
             projects = _largest((own.name, own.added) for own in chosen if own.year == year)
-            yield f"The first new projects are in service by {year}: {projects}."
+            yield tr("The first new projects are in service by {year}: {projects}.", year=year, projects=projects)
     else:
-        yield "The plan adds no power plants or storage."
+        yield tr("The plan adds no power plants or storage.")
     if lines := added(LINES):
         total, year = sum(own.added for own in lines), min(own.year for own in lines)
-        yield f"It adds {rounded(total)} MW of transmission lines, starting in {year}."
+        yield tr("It adds {total} MW of transmission lines, starting in {year}.", total=rounded(total), year=year)
     if others := added(CARRIERS):
-        yield f"For heat, hydrogen or other carriers it adds {_largest((own.name, own.added) for own in others)}."
+        yield tr(
+            "For heat, hydrogen or other carriers it adds {largest}.",
+            largest=_largest((own.name, own.added) for own in others),
+        )
     if (retired := sum(own.retired for own in changes if own.group == PLANTS)) > NEGLIGIBLE:
-        yield f"It retires {rounded(retired)} MW."
+        yield tr("It retires {retired} MW.", retired=rounded(retired))
 
 
 def _amount(line: Headline) -> str:
@@ -178,17 +212,17 @@ def _amount(line: Headline) -> str:
 def _cost(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
     npv, per_mwh, investment = (figures[name] for name in ("Net present cost (NPV)", "Cost per MWh", "Investment"))
     rate = rounded(100 * float(about(results)["Discount rate"]))
-    yield f"The net present cost is {_amount(npv)}, at a discount rate of {rate}%."
+    yield tr("The net present cost is {npv}, at a discount rate of {rate}%.", npv=_amount(npv), rate=rate)
     if abs(results.penalties) > 5e-4 * abs(results.npv):
-        yield f"Of this, {_amount(figures['Penalties'])} is penalties, which nobody pays."
+        yield tr("Of this, {penalties} is penalties, which nobody pays.", penalties=_amount(figures["Penalties"]))
     if ends := figures.get("End effects in the NPV"):
-        yield f"It includes {_amount(ends)} for the years after the study."
+        yield tr("It includes {ends} for the years after the study.", ends=_amount(ends))
     if not isinstance(per_mwh.value, str):
-        yield f"Power costs {_amount(per_mwh)} on average, without the capital of existing assets."
+        yield tr("Power costs {per_mwh} on average, without the capital of existing assets.", per_mwh=_amount(per_mwh))
     if investment.unit != npv.unit:
-        yield "The investment is not known in full, because some new assets have no Capex."
+        yield tr("The investment is not known in full, because some new assets have no Capex.")
     elif investment.value:
-        yield f"The plan needs {_amount(investment)} of investment, not discounted."
+        yield tr("The plan needs {investment} of investment, not discounted.", investment=_amount(investment))
 
 
 def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
@@ -197,16 +231,29 @@ def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
         return
     (first, start, last, end), unit = ends, tariff.unit("Cost-reflective tariff")
     if first == last:
-        yield f"A tariff that covers all costs is {start} {unit} in {first}."
+        yield tr("A tariff that covers all costs is {start} {unit} in {first}.", start=start, unit=unit, first=first)
     else:
-        yield f"A tariff that covers all costs is {start} {unit} in {first} and {end} {unit} in {last}, with inflation."
+        yield tr(
+            "A tariff that covers all costs is {start} {unit} in {first} and {end} {unit} in {last}, with inflation.",
+            start=start,
+            unit=unit,
+            first=first,
+            end=end,
+            last=last,
+        )
         if constant := _ends(tariff.years, tariff.value("Tariff at constant prices")):
-            yield f"At constant prices it is {constant[3]} {unit} in {last}."
+            yield tr(
+                "At constant prices it is {constant} {unit} in {last}.", constant=constant[3], unit=unit, last=last
+            )
     if (subsidy := figures.get("Subsidy")) and float(subsidy.value) > NEGLIGIBLE:
         years = _in_years(tariff.years, np.compress(tariff.value("Subsidy") > NEGLIGIBLE, tariff.years))
-        yield f"The given tariff is too low in {years}, and needs a subsidy of {_amount(subsidy)} in all."
+        yield tr(
+            "The given tariff is too low in {years}, and needs a subsidy of {subsidy} in all.",
+            years=years,
+            subsidy=_amount(subsidy),
+        )
     elif subsidy:
-        yield "The given tariff path needs no subsidy."
+        yield tr("The given tariff path needs no subsidy.")
 
 
 def _is_missed(results: Results, sheet: str) -> bool:
@@ -219,20 +266,29 @@ def _renewables(results: Results) -> Iterator[str]:
     ):
         first, start, last, end = ends
         if first == last:
-            yield f"Renewables give {start}% of generation in {first}."
+            yield tr("Renewables give {start}% of generation in {first}.", start=start, first=first)
         else:
-            yield f"Renewables give {start}% of generation in {first} and {end}% in {last}."
+            yield tr(
+                "Renewables give {start}% of generation in {first} and {end}% in {last}.",
+                start=start,
+                first=first,
+                end=end,
+                last=last,
+            )
         if emitting := measures.emitting_renewables(results):
-            yield f"This counts plants that the case marks as renewable, though they emit CO2: {joined(emitting)}."
+            yield tr(
+                "This counts plants that the case marks as renewable, though they emit CO2: {emitting}.",
+                emitting=joined(emitting),
+            )
     if measures.renewable_targets(results):
         is_missed = _is_missed(results, RENEWABLE_TARGETS.name)
-        yield "A renewable target is missed." if is_missed else "Every renewable target is met."
+        yield tr("A renewable target is missed.") if is_missed else tr("Every renewable target is met.")
 
 
 def _reliability(results: Results) -> Iterator[str]:
     years = model_years(results)
     if has_any(LongTable.of(results, "Overview").total("Demand")) and not any(_unserved(results)):
-        yield "All demand is served on the days that were modelled."
+        yield tr("All demand is served on the days that were modelled.")
     margins = [
         (round(margin - required, 6), year, own.area, margin, required)
         for own in measures.reserve_margins(results)
@@ -242,17 +298,26 @@ def _reliability(results: Results) -> Iterator[str]:
     if margins:
         _, year, area, margin, required = min(margins)
         yield (
-            f"The tightest reserve margin is {rounded(round(margin, 1))}%, for {area} in {year}, where "
-            f"{rounded(round(required, 1))}% is required."
+            tr(
+                "The tightest reserve margin is {margin}%, for {area} in {year}, where {required}% is required.",
+                margin=rounded(round(margin, 1)),
+                area=area,
+                year=year,
+                required=rounded(round(required, 1)),
+            )
         )
     if len(losses := LongTable.of(results, LOSS_OF_LOAD)):
         lole = losses.value("Days with a loss")
         days, year = rounded(float(f"{np.nanmax(lole):.2g}")), years[int(np.nanargmax(lole))]
-        yield f"With random outages, power is short on {days} days a year (LOLE) in the worst year, {year}."
+        yield tr(
+            "With random outages, power is short on {days} days a year (LOLE) in the worst year, {year}.",
+            days=days,
+            year=year,
+        )
         if (target := lole_target(results)) is not None:
-            yield f"The target is at most {target:g}."
+            yield tr("The target is at most {target:g}.", target=target)
     elif not margins:
-        yield "The plan was held to no reserve margin and no loss-of-load target."
+        yield tr("The plan was held to no reserve margin and no loss-of-load target.")
 
 
 def _emissions(results: Results) -> Iterator[str]:
@@ -260,12 +325,24 @@ def _emissions(results: Results) -> Iterator[str]:
     per, unit = measures.in_tonnes(co2 := overview.total("CO2"))
     first, last, start, end = overview.years[0], overview.years[-1], rounded(co2[0] / per), rounded(co2[-1] / per)
     if not has_any(co2):
-        yield "No CO2 emissions are counted."
+        yield tr("No CO2 emissions are counted.")
     elif first == last:
-        yield f"Emissions are {start} {unit} in {first}."
+        yield tr("Emissions are {start} {unit} in {first}.", start=start, unit=unit, first=first)
     else:
-        yield f"Emissions are {start} {unit} in {first} and {end} {unit} in {last}."
+        yield tr(
+            "Emissions are {start} {unit} in {first} and {end} {unit} in {last}.",
+            start=start,
+            unit=unit,
+            first=first,
+            end=end,
+            last=last,
+        )
         if co2.max() > 1.05 * max(co2[0], co2[-1], 0):
-            yield f"They peak at {rounded(co2.max() / per)} {unit} in {overview.years[int(co2.argmax())]}."
+            yield tr(
+                "They peak at {co2} {unit} in {years}.",
+                co2=rounded(co2.max() / per),
+                unit=unit,
+                years=overview.years[int(co2.argmax())],
+            )
     if measures.co2_caps(results):
-        yield "A CO2 cap is exceeded." if _is_missed(results, CO2_CAPS.name) else "Every CO2 cap is kept."
+        yield tr("A CO2 cap is exceeded.") if _is_missed(results, CO2_CAPS.name) else tr("Every CO2 cap is kept.")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from epm.case.costs import COMPONENTS
+from epm.language import tr
 from epm.reports.content.charts import plain
 from epm.reports.content.figures import figures_of
 from epm.reports.content.parts import Chart, Paragraph, Part, Place, Section, Series
@@ -46,7 +47,10 @@ def section_of(findings: Findings) -> Section:
     parts += (*stacked(findings.charts), *screening_chart(findings.tables))
     for name in dict.fromkeys([*findings.printed, *findings.tables]):
         if count := len(table := findings[name]):
-            notes = [findings.notes[name], *([f"Its workbook has all {count} rows."] if count > _MOST_ROWS else [])]
+            notes = [
+                findings.notes[name],
+                *([tr("Its workbook has all {count} rows.", count=count)] if count > _MOST_ROWS else []),
+            ]
             parts.append(table_of(name, table[:_MOST_ROWS], notes, is_detail=name not in findings.printed))
     parts += (Paragraph(text, "note") for text in findings.reading)
     return Section(findings.name, parts)
@@ -62,7 +66,11 @@ def comparison(compared: Findings, shown: Sequence[str], told: Sequence[str]) ->
     parts += stacked(compared.charts)
     if count := len(changed := compared["Inputs changed"]):
         first = changed.groupby(["Run", "Sheet"], sort=False).head(_MOST_CHANGES)
-        note = f"These are the first {_MOST_CHANGES} changes to each sheet. epm compare lists {count:,}."
+        note = tr(
+            "These are the first {most_changes} changes to each sheet. epm compare lists {count:,}.",
+            most_changes=_MOST_CHANGES,
+            count=count,
+        )
         parts.append(table_of("What each scenario changes", first, [note] if len(first) < count else []))
     yield Section("Scenarios", parts)
     steps, moves = (

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from docx.shared import Cm, Emu
 
+from epm.language import tr
 from epm.reports.content import report_of
 from epm.reports.content.parts import Chart, Figures, Paragraph, Plan, Report, Section, Slot, Table
 from epm.reports.cover import Cover
@@ -51,7 +52,7 @@ def _title_page(paper: Paper, report: Report, cover: Cover) -> None:
     for plan in report.plans[:1]:
         paper.add(plan.subtitle, "Subtitle")
         if len(report.plans) > 1:
-            paper.add(f"The scenario {plan.name} is shown in full, and the others in brief.", "Subtitle")
+            paper.add(tr("The scenario {plan} is shown in full, and the others in brief.", plan=plan.name), "Subtitle")
     paper.end_title_page()
 
 
@@ -65,7 +66,7 @@ def _sections(report: Report) -> Iterator[Section]:
     yield from (named(plan, section) for plan in report.plans[:1] for section in plan.sections)
     yield from report.studies
     for plan in report.plans[1:]:
-        note = f"A report of only {plan.name} has its warnings, its other charts and its tables."
+        note = tr("A report of only {plan} has its warnings, its other charts and its tables.", plan=plan.name)
         yield named(plan, plan.sections[0], Paragraph(note, "note"))
     yield from (named(plan, section) for plan in report.plans[:1] for section in plan.closing)
 

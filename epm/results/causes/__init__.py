@@ -15,6 +15,7 @@ from epm.case.plants import Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.model import variables
 from epm.results.causes.building import Candidate, saved, why_not_built
 from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, grouped
@@ -44,16 +45,22 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         region, reasons = ways_in(shortfall, zone, steps)
         own = installed_plants(operation, case.zones[zone], period)
         idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth[period.index])]
-        yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant is installed there."]
+        yield from grouped(idle) or [
+            tr("Its plants give all that they can.") if own else tr("No plant is installed there.")
+        ]
         yield from grouped(reasons)
         asked = operation.as_asked
         nearby = (unit for unit in asked.plants if unit.zone in region.zones)
         candidates = [candidate(unit) for unit in nearby if unit.asset.status == "candidate"]
         candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
         candidates += (Candidate(each.asset) for each in asked.import_contracts if each.zone in region.zones)
-        yield from why_not_built(shortfall, candidates, "No candidate could supply this zone.")
+        yield from why_not_built(shortfall, candidates, tr("No candidate could supply this zone."))
 
-    fact = f"It is short by up to {megawatts(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
+    fact = tr(
+        "It is short by up to {missed}, for {weight:,.0f} h a year.",
+        missed=megawatts(missed[period.index][steps].max()),
+        weight=weight @ steps,
+    )
     return shortfall.explained([fact], causes())
 
 
@@ -66,15 +73,19 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     def causes() -> Iterator[str]:
         if (case.demand[zone][period.index][steps] < 0).any():
-            yield "Demand is negative."
+            yield tr("Demand is negative.")
         weather = (plant for plant in operation.plants_in(case.zones[zone]) if plant.profile is not None)
         costs_more = settings.curtailment_penalty > settings.surplus_penalty
         if costs_more and any(operation.output[plant][period.index][steps].max() > NEAR_ZERO for plant in weather):
-            yield f"The {case.places.setting('curtailment_penalty')} is above the {shortfall.penalty}."
+            yield tr(
+                "The {setting} is above the {penalty}.",
+                setting=case.places.setting("curtailment_penalty"),
+                penalty=shortfall.penalty,
+            )
         yield from grouped(why_running(shortfall, zone, steps, settings.surplus_penalty))
 
     most = megawatts(dumped[period.index][steps].max())
-    fact = f"Up to {most} more is generated than demand, lines and storage can take."
+    fact = tr("Up to {most} more is generated than demand, lines and storage can take.", most=most)
     return shortfall.explained([fact], causes())
 
 
@@ -92,13 +103,15 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     def causes() -> Iterator[str]:
         if (operation.prices[zone][at][steps] <= NEAR_ZERO).all():
-            yield "The weather gives more than demand, lines and storage can take."
+            yield tr("The weather gives more than demand, lines and storage can take.")
         for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > NEAR_ZERO):
             yield from grouped(shortfall.capped(plant))
         support = -min(0.0, *(running_cost(case, plant)[at].min() for plant in own))  # lost by curtailing
         yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty + support))
 
-    return shortfall.explained([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
+    return shortfall.explained(
+        [tr("Up to {curtailed} is curtailed.", curtailed=megawatts(curtailed[at][steps].max()))], causes()
+    )
 
 
 def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -106,12 +119,16 @@ def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
     need, needed = policy_of(case.spinning_reserve, row), row["Mean needed [MW]"]
     plants = installed_plants(operation, need.area, period)
     most = sum(p.reserve_share * (p.in_service * operation.capacity[p.asset])[period.index] for p in plants)
-    fact = "In some steps the plants can hold no more, or that would cost more than the penalty."
+    fact = tr("In some steps the plants can hold no more, or that would cost more than the penalty.")
     if most < needed:
-        fact = f"The plants' Reserve share allows {megawatts(most)}, and {megawatts(needed)} are needed."
+        fact = tr(
+            "The plants' Reserve share allows {most}, and {needed} are needed.",
+            most=megawatts(most),
+            needed=megawatts(needed),
+        )
     size = energy_of(variables.SPINNING_RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
-    lacking = "No candidate there can hold reserve."
+    lacking = tr("No candidate there can hold reserve.")
     causes = why_none_is_added(shortfall, need.area, lambda unit: unit.reserve_share > 0, lacking)
     return shortfall.explained([fact], causes)
 
@@ -122,12 +139,17 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     operation = evidence.operation
     need = policy_of([need for need in operation.case.reserve_needs if need.product.name == row["Product"]], row)
-    fact = "No installed plant there offers it."
+    fact = tr("No installed plant there offers it.")
     if names := [plant.name for plant in installed_plants(operation, need.area, period) if offers(plant)]:
-        fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
+        fact = tr(
+            "These can hold no more, or that would cost more than its Shortfall price: {names}.",
+            names=listed(names, NAMES),
+        )
     size = energy_of(variables.RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, "product's Shortfall price", [size])
-    return shortfall.explained([fact], why_none_is_added(shortfall, need.area, offers, "No candidate there offers it."))
+    return shortfall.explained(
+        [fact], why_none_is_added(shortfall, need.area, offers, tr("No candidate there offers it."))
+    )
 
 
 def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -156,8 +178,8 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)
         installed = (unit for unit in makers if operation.capacity[unit.asset][at] > NEAR_ZERO)
         reasons = grouped(reason for unit in installed for reason in why(unit))
-        yield from reasons or ["No installed plant there makes it."]
-        yield from why_none_is_added(shortfall, area, makes, "No candidate there makes it.")
+        yield from reasons or [tr("No installed plant there makes it.")]
+        yield from why_none_is_added(shortfall, area, makes, tr("No candidate there makes it."))
 
     return shortfall.explained([], causes())
 
@@ -168,7 +190,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
     size, cell = slack_of(total.constraint, total, total.season or 0), case.places.in_year(total.source, period.year)
     if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
-        fact = f"The limit in {cell} cannot be met, or meeting it would cost more than its Penalty."
+        fact = tr("The limit in {cell} cannot be met, or meeting it would cost more than its Penalty.", cell=cell)
         return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
@@ -185,12 +207,16 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     def causes() -> Iterator[str]:
         plants = filter(helps, installed_plants(operation, total.area, period))
         yield from grouped(reason for plant in plants for reason in held_back(plant))
-        lacking = "No candidate there is cleaner than the plants that run."
+        lacking = tr("No candidate there is cleaner than the plants that run.")
         if total.constraint == constraints.RENEWABLE_TARGET:
-            lacking = "No candidate there is renewable."
+            lacking = tr("No candidate there is renewable.")
         yield from why_none_is_added(shortfall, total.area, helps, lacking)
 
-    fact = f"The limit in {cell} cannot be met, or meeting it would cost more than the {shortfall.penalty}."
+    fact = tr(
+        "The limit in {cell} cannot be met, or meeting it would cost more than the {penalty}.",
+        cell=cell,
+        penalty=shortfall.penalty,
+    )
     return shortfall.explained([fact], causes())
 
 

@@ -12,6 +12,7 @@ from epm.case.places import Places
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
+from epm.language import tr
 from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, grouped, only
 from epm.results.operation import Operation
 from epm.solver.infeasibility.subjects import Subject
@@ -36,15 +37,17 @@ def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking
     """Yields the reasons for each candidate. `lacking` is the sentence for a case whose candidates are all others."""
     case = shortfall.operation.as_asked
     if case.plan_source:
-        yield "The plan was given, so nothing is built for it."
+        yield tr("The plan was given, so nothing is built for it.")
     elif shortfall.period.year <= case.held_through:
-        yield f"The plan was given through {case.held_through}, so nothing is built for it."
+        yield tr(
+            "The plan was given through {held_through}, so nothing is built for it.", held_through=case.held_through
+        )
     elif own := [each for each in candidates if each.asset.status == "candidate"]:
         yield from grouped(reason for each in own for reason in _why(shortfall, each))
     elif any(asset.status == "candidate" for asset in case.assets.values()):
         yield lacking
     else:
-        yield "There is no candidate that could help."
+        yield tr("There is no candidate that could help.")
 
 
 def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:

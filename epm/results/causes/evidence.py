@@ -14,6 +14,7 @@ from epm.case.policies import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.solver.infeasibility.lifting import Lifting, can_be_lifted
@@ -145,11 +146,11 @@ class Shortfall:
         """Yields the facts and then the causes, unless a better plan has no such shortfall."""
         yield from facts
         if self._is_left_by_the_gap():
-            yield "The least-cost plan has none of it, so a tighter gap removes it."
+            yield tr("The least-cost plan has none of it, so a tighter gap removes it.")
             return
         yield from causes
         if self.untested:
-            yield "The following limits are reached, but could not be tested as its cause."
+            yield tr("The following limits are reached, but could not be tested as its cause.")
             yield from grouped(self.untested)
 
     def capped(self, plant: Plant, response: Figure | None = None) -> list[Reason]:

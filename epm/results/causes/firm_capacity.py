@@ -13,6 +13,7 @@ from epm.case.firm_lines import firm_caps, loan_limit
 from epm.case.line_groups import LineGroup
 from epm.case.policies import in_force
 from epm.case.time import Array, Period
+from epm.language import tr
 from epm.results.causes.building import Candidate, limits_reached, newest, saved, why_not_built, yearly_cost
 from epm.results.causes.evidence import NEAR_ZERO, Evidence, Reason, Shortfall, Suspect, grouped, only
 from epm.results.causes.measures import megawatts, policy_of, slack_of, summed
@@ -43,7 +44,11 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
         yield from _why_no_more_is_firm(shortfall, Credits(case, area), size(operation))
 
     firm = row["Needed [MW]"] - row["Shortfall [MW]"]
-    fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
+    fact = tr(
+        "{firm} count as firm, and {needed_mw} are needed.",
+        firm=megawatts(firm),
+        needed_mw=megawatts(row["Needed [MW]"]),
+    )
     return shortfall.explained([fact], causes())
 
 
@@ -73,9 +78,11 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
         yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
 
     kept = row["Firm plants [MW]"] + row["Firm imports [MW]"] - row["Lent [MW]"]
-    fact = (
-        f"{megawatts(kept)} of its own and {megawatts(row['Borrowed [MW]'])} that it borrows count as firm, and "
-        f"{megawatts(row['Needed [MW]'])} are needed."
+    fact = tr(
+        "{kept} of its own and {borrowed_mw} that it borrows count as firm, and {needed_mw} are needed.",
+        kept=megawatts(kept),
+        borrowed_mw=megawatts(row["Borrowed [MW]"]),
+        needed_mw=megawatts(row["Needed [MW]"]),
     )
     return shortfall.explained([fact], causes())
 
@@ -109,12 +116,19 @@ def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> 
     }
     if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
         yield (
-            f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
-            f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
+            tr(
+                "The {penalty}, {price:,.0f} {currency}/MW-year, is below the yearly cost of a firm MW: {costs:,.0f} "
+                "from {cheapest}, the cheapest candidate with room.",
+                penalty=shortfall.penalty,
+                price=price,
+                currency=case.settings.currency,
+                costs=costs[cheapest],
+                cheapest=cheapest,
+            )
         )
-    lacking = "No candidate has a capacity credit there."
+    lacking = tr("No candidate has a capacity credit there.")
     if any(plant.asset.status == "candidate" and not area.is_linear(plant) for plant in area.plants):
-        lacking = "No candidate would add any more firm capacity there."
+        lacking = tr("No candidate would add any more firm capacity there.")
     yield from why_not_built(shortfall, candidates, lacking)
 
 

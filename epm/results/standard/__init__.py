@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from epm.language import tr
 from epm.results import Results
 from epm.results.standard import balances, environment, prices, projects
 from epm.results.standard.layout import StandardTable
@@ -34,8 +35,8 @@ def caveats(results: Results) -> Iterator[str]:
     """Yields what the reader of any one page must know, since a page is copied without the summary."""
     about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
     if results.audit != "passed":
-        yield "The plan failed its audit."
+        yield tr("The plan failed its audit.")
     if results.status != "optimal":
-        yield f"The plan is not proven to be the least-cost one ({results.status})."
+        yield tr("The plan is not proven to be the least-cost one ({status}).", status=results.status)
     if "Quick run" in about:
-        yield f"This is a quick run: {about['Quick run']}."
+        yield tr("This is a quick run: {quick_run}.", quick_run=about["Quick run"])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import ratio
 from epm.results.headlines import lole_target
@@ -38,9 +39,9 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     for title, _, own in margins:
         rows.section(title, "MW")
         _add_margin(rows, own)
-    note = "The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses."
+    note = tr("The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses.")
     if not margins:
-        note = "The plan was held to no reserve margin, so its firm capacity is not known. See Planning reserve."
+        note = tr("The plan was held to no reserve margin, so its firm capacity is not known. See Planning reserve.")
     yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note], of_operation=False)
 
 
@@ -104,12 +105,12 @@ def energy_balance(results: Results) -> Iterator[StandardTable]:
     rows.item("Surplus", total("Surplus"))
     rows.total("Total use")
     rows.memo_if_any("Curtailed, and not in the supply", energy.total("Curtailed"))
-    notes = ["The balance is of electricity. Imports and exports are the trade with markets outside the study."]
+    notes = [tr("The balance is of electricity. Imports and exports are the trade with markets outside the study.")]
     if len(countries := balance.split("Country")) > 1:
         rows.section("Net imports from the other countries of the study", "GWh")
         for (country,), own in countries.items():
             rows.memo(country, own.total("Imports") - own.total("Exports"))
-        notes.append("A country's net imports are after the losses on the lines that lead into its zones.")
+        notes.append(tr("A country's net imports are after the losses on the lines that lead into its zones."))
     yield StandardTable("Energy balance", "Energy balance", rows.frame(), notes)
 
 
@@ -134,7 +135,10 @@ def reliability(results: Results) -> Iterator[StandardTable]:
     rows.section("Sampling", "years")
     rows.memo("Samples", losses.value("Samples"))
     notes = [
-        "The plan is operated through whole years with random outages. A day or an hour counts if any zone is short.",
-        "No day is harder than those of the case, and the intervals cover only the randomness of the outages.",
+        tr(
+            "The plan is operated through whole years with random outages. A day or an hour counts if any zone is "
+            "short."
+        ),
+        tr("No day is harder than those of the case, and the intervals cover only the randomness of the outages."),
     ]
     yield StandardTable("Reliability", "Reliability: the loss of load", rows.frame(), notes)

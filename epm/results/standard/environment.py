@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION, ratio
 from epm.results.standard.layout import LongTable, Rows, StandardTable, has_any
@@ -68,9 +69,9 @@ def emissions(results: Results) -> Iterator[StandardTable]:
         rows.result("Room left", (cap.value("Limit") - cap.value("Reached")) / per)
         rows.memo_if_any("Excess that is paid for", cap.value("Missed by") / per)
         rows.memo("Shadow price", cap.value("Shadow price"), f"{results.currency}/t")
-    notes = ["CO2 is net of capture, and has none for imports."]
+    notes = [tr("CO2 is net of capture, and has none for imports.")]
     if not caps:
-        notes.append("The plan was held to no cap.")
+        notes.append(tr("The plan was held to no cap."))
     yield StandardTable("Emissions and caps", "Emissions against their caps", rows.frame(), notes)
 
 
@@ -98,7 +99,7 @@ def renewable_share(results: Results) -> Iterator[StandardTable]:
         if (demand := demand_in(balance, area)) is not None:
             rows.result("Counted, as a share of demand", ratio(target.value("Reached"), 10 * demand), "%")
             rows.memo("Target, as a share of demand", ratio(target.value("Limit"), 10 * demand), "%")
-    note = "Renewable is what the case marks so. Generation leaves out imports and the discharge of storage."
+    note = tr("Renewable is what the case marks so. Generation leaves out imports and the discharge of storage.")
     yield StandardTable("Renewable share", "Renewable share", rows.frame(), [note])
 
 

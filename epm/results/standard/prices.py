@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case.costs import COMPONENTS
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import ratio
 from epm.results.standard.layout import LongTable, Rows, StandardTable, has_any
@@ -42,9 +43,9 @@ def cost_per_mwh(results: Results) -> Iterator[StandardTable]:
         rows.section("Each country's cost of supply, with its trade and existing debt", per_mwh)
         for (country,), own in countries.items():
             rows.memo(country, own.value("Cost of supply"))
-    notes = ["At constant prices, and not discounted. This is not a tariff: existing assets have no capital cost."]
+    notes = [tr("At constant prices, and not discounted. This is not a tariff: existing assets have no capital cost.")]
     if len(LongTable.of(results, "Carrier balance")):
-        notes.append("The costs include those of making other carriers.")
+        notes.append(tr("The costs include those of making other carriers."))
     yield StandardTable("Cost per MWh", "Cost per MWh", rows.frame(), notes)
 
 
@@ -59,7 +60,7 @@ def tariff_path(results: Results) -> Iterator[StandardTable]:
                 rows.section(section, tariff.unit(column))
                 (rows.result if column in ("Cost-reflective tariff", "Subsidy") else rows.memo)(column, values)
     notes = [
-        "In nominal money, except the tariff at constant prices.",
-        "These are the figures as solved. They do not follow a change to the inputs of the finance sheets.",
+        tr("In nominal money, except the tariff at constant prices."),
+        tr("These are the figures as solved. They do not follow a change to the inputs of the finance sheets."),
     ]
     yield StandardTable("Tariff path", "Tariff path", rows.frame(), notes)

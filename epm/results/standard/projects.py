@@ -12,6 +12,7 @@ import pandas as pd
 
 from epm.case.assets import AssetKind
 from epm.case.time import Array
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.standard.layout import MOST_LISTED, ROW, SECTION, Key, LongTable, Row, Rows, StandardTable, model_years
@@ -50,12 +51,22 @@ def _add_projects(rows: Rows, projects: Mapping[Key, Array], unit: str, long_tab
 
 
 def _note_on_smaller(count: int, long_table: str) -> list[str]:
-    return [f"The {MOST_LISTED} largest are named. The table {long_table} has all."] if count > MOST_LISTED else []
+    return (
+        [
+            tr(
+                "The {most_listed} largest are named. The table {long_table} has all.",
+                most_listed=MOST_LISTED,
+                long_table=long_table,
+            )
+        ]
+        if count > MOST_LISTED
+        else []
+    )
 
 
 def by_plant(results: Results) -> Iterator[StandardTable]:
     plants, by_country = LongTable.of(results, "Plants"), _has_countries(results)
-    for column, notes in (("Capacity", []), ("Output", ["The output of storage is its discharge."])):
+    for column, notes in (("Capacity", []), ("Output", [tr("The output of storage is its discharge.")])):
         if projects := plants.by(column, "Country" if by_country else "Status", "Technology", "Plant"):
             if not by_country:
                 by_status = ((name, key) for status, name in _STATUSES.items() for key in projects if key[0] == status)
@@ -80,13 +91,13 @@ def investment(results: Results) -> Iterator[StandardTable]:
     if not projects:
         return
     rows = Rows([*years, "Total"], "Technology")
-    notes = ["Overnight capex in the years in which it is spent, at constant prices and with no interest."]
+    notes = [tr("Overnight capex in the years in which it is spent, at constant prices and with no interest.")]
     notes += _add_projects(rows, projects, spent.unit("Spent"), "Spending")
     rows.memo("Cumulative", np.r_[spent.total("Spent").cumsum(), math.nan])
     if max(np.diff(model_years(results)), default=1) > 1:
-        notes.append("The plan builds only in its model years, so the spending is heaped on those or just before.")
+        notes.append(tr("The plan builds only in its model years, so the spending is heaped on those or just before."))
         if len(results.tables.get("Funding", ())):
-            notes.append("The sheet Funding plan spreads the same total over the years for which they stand.")
+            notes.append(tr("The sheet Funding plan spreads the same total over the years for which they stand."))
     notes += _note_on_capex(LongTable.of(results, "Investment"))
     yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes, of_operation=False)
 
@@ -195,7 +206,7 @@ def build_sequence(results: Results) -> Iterator[StandardTable]:
             sums = np.sum([change.figures for change in own], axis=0)
             rows.append([group, Row.TOTAL.value, "Total", "", "", "", "", *sums])
     headers = [SECTION, ROW, "Year", "Project", "Units", "Technology", "Zone", "Added [MW]", "Retired [MW]"]
-    notes = ["A change is under the first model year that has it. Capex is overnight, at constant prices."]
+    notes = [tr("A change is under the first model year that has it. Capex is overnight, at constant prices.")]
     notes += _note_on_smaller(len(changes), "Schedule") + _note_on_capex(invested)
     table = pd.DataFrame(rows, columns=[*headers, f"Capex [{results.currency} million]"])
     yield StandardTable("Build sequence", "Build sequence", table, notes, of_operation=False)

@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from epm.case.problems import InputError, NoPlanError, refusal
+from epm.language import tr
 from epm.solver.clock import Clock
 from epm.solver.result import FAILED
 
@@ -121,7 +122,9 @@ def installed_name(name: str) -> str:
     if fault := next((fault for fault in faults if _LICENCE.search(str(fault))), None):
         raise plain_failure(name, fault)
     raise refusal(
-        "solver", f"Pyomo has no solver '{name}' installed.", "Install it, or leave the option out to use HiGHS."
+        "solver",
+        tr("Pyomo has no solver '{name}' installed.", name=name),
+        tr("Install it, or leave the option out to use HiGHS."),
     )
 
 
@@ -138,9 +141,13 @@ def plain_failure(name: str, error: Exception) -> InputError | NoPlanError:
     """Turns whatever a solver raises into one plain message."""
     words = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
     if _LICENCE.search(str(error)):
-        message = f"The licence of {name} does not allow this solve. It says: {words}."
-        return refusal("solver", message, "Check the licence, or leave the option out to use HiGHS, which needs none.")
-    return NoPlanError(FAILED, f"The solver {name} failed: {words}. Leave the option out to use HiGHS.")
+        message = tr("The licence of {name} does not allow this solve. It says: {words}.", name=name, words=words)
+        return refusal(
+            "solver", message, tr("Check the licence, or leave the option out to use HiGHS, which needs none.")
+        )
+    return NoPlanError(
+        FAILED, tr("The solver {name} failed: {words}. Leave the option out to use HiGHS.", name=name, words=words)
+    )
 
 
 @contextmanager

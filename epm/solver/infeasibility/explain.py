@@ -3,6 +3,7 @@
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.model.part import Contradiction, Options
 from epm.solver.backends.highs import TROUBLE
 from epm.solver.clock import Clock
@@ -25,9 +26,9 @@ _UNEXPLAINED = {
 
 def no_plan_error(case: Case, options: Options, parts: list[Compiled], status: str, clock: Clock) -> NoPlanError:
     if status == STOPPED and clock.interrupted:
-        return NoPlanError(clock.reason, "The solve was interrupted before a first plan was found.")
+        return NoPlanError(clock.reason, tr("The solve was interrupted before a first plan was found."))
     if status == STOPPED:
-        return NoPlanError(clock.reason, "The time limit was reached before a first plan was found.")
+        return NoPlanError(clock.reason, tr("The time limit was reached before a first plan was found."))
     if status not in _UNEXPLAINED:
         return NoPlanError(status, TROUBLE)
     if error := explained_error(case, options, parts, status, clock):
@@ -68,12 +69,12 @@ def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: C
         return ""
     lines = Wording(case, options).lines(conflict, integer)
     if not integer and any(part.program.integer.any() for part in own):
-        lines.append("These amounts are for the LP relaxation. Round them up to whole units.")
+        lines.append(tr("These amounts are for the LP relaxation. Round them up to whole units."))
     if parts[0].leaves and not failing and not integer and clock.remaining:
         names = listed(leaf.name for leaf in parts[0].leaves)
-        lines.append(f"The conflict is in making one plan for all of these: {names}.")
+        lines.append(tr("The conflict is in making one plan for all of these: {names}.", names=names))
     if own is not parts:
-        lines.append("Other years may have more conflicts.")
+        lines.append(tr("Other years may have more conflicts."))
     return "\n".join(lines)
 
 
@@ -81,4 +82,4 @@ def why_contradicted(case: Case, options: Options, contradiction: Contradiction)
     constraint, key, period, missed = contradiction.args
     subject, period = subject_of(case, constraint, key, period)
     conflict = Conflict({subject: {period}}, [[Violation(subject, period, missed)]])
-    return "\n".join([*Wording(case, options).lines(conflict, integer=False), "There may be more conflicts."])
+    return "\n".join([*Wording(case, options).lines(conflict, integer=False), tr("There may be more conflicts.")])

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from epm.case import Case
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.model import variables
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
@@ -50,8 +51,11 @@ def why_unbounded(case: Case, parts: list[Compiled], clock: Clock) -> str:
     if outlets:
         lines.append(f"  {listed(dict.fromkeys(outlets))}")
     if not assets:
-        return "\n".join([*lines, "Give them a limit, or fix their prices."])
+        return "\n".join([*lines, tr("Give them a limit, or fix their prices.")])
     solver.add_rows(sparse.csr_array(-1.0 * (reach == 1)[None]), np.array([-1.0]))  # one MW in all
     gain = f"{amount_text(-solver.solve(Clock()).cost, upwards=False)} {case.settings.currency}"
-    remedy = f"Each further MW lowers the NPV by up to {gain}. Give it a Capacity, or look for a cost that is too low."
+    remedy = tr(
+        "Each further MW lowers the NPV by up to {gain}. Give it a Capacity, or look for a cost that is too low.",
+        gain=gain,
+    )
     return "\n".join([*lines, remedy])

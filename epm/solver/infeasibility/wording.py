@@ -12,6 +12,7 @@ from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
 from epm.case.totals import Total
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.trade import EXTERNAL_TRADE
@@ -56,11 +57,13 @@ class Wording:
     def lines(self, conflict: Conflict, integer: bool) -> list[str]:
         """Describes a conflict and its fixes. `integer` says that only integrality causes it."""
         if not integer:
-            verdict = "No plan satisfies every constraint."
+            verdict = tr("No plan satisfies every constraint.")
         elif self.options.integer_commitment:
-            verdict = "No plan with integer unit commitment satisfies every constraint, but one in the variant lp does."
+            verdict = tr(
+                "No plan with integer unit commitment satisfies every constraint, but one in the variant lp does."
+            )
         else:
-            verdict = "No plan in whole units satisfies every constraint, but one in the variant lp does."
+            verdict = tr("No plan in whole units satisfies every constraint, but one in the variant lp does.")
         lines = [f"{verdict} These are in conflict, given the existing and committed assets:", *self._parties(conflict)]
         if not integer and (absent := list(self._absent_lines(conflict))):
             lines += ["This may be a cause too, but was not tested:", f"  line not in service: {listed(absent)}"]
@@ -74,7 +77,7 @@ class Wording:
         if len(changes) > _MOST_CHANGES:
             lines.append(f"  There are {len(changes) - _MOST_CHANGES} more.")
         if self.case.cut_down:
-            lines.append(f"This is a quick run: {self.case.cut_down}.")
+            lines.append(tr("This is a quick run: {cut_down}.", cut_down=self.case.cut_down))
         return lines
 
     def _parties(self, conflict: Conflict) -> list[str]:
@@ -157,7 +160,7 @@ class Wording:
         for fix in fixes:
             keys = {self._relaxation(violation).penalty for violation in fix}
             if len(keys) == 1 and (key := keys.pop()) and self.case.settings[key] == math.inf:
-                yield f"Give {self.case.places.setting(key)} a price in place of firm."
+                yield tr("Give {key} a price in place of firm.", key=self.case.places.setting(key))
 
     def _policy(self, subject: Subject) -> Policy | None:
         return next((self._policies[name] for name in subject.names if name in self._policies), None)

@@ -13,6 +13,7 @@ from epm.case.plants import Plant
 from epm.case.policies import ImportContract
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
+from epm.language import tr
 from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.model.part import Key, Options
@@ -89,9 +90,11 @@ def not_operable(case: Case, status: str) -> NoPlanError:
         return NoPlanError(status, TROUBLE)
     return NoPlanError(
         status,
-        f"The plan cannot be operated through {case.periods[-1].year} within its hard constraints, "
-        "such as the least output of a plant or the level of a reservoir. epm solve --plan names those that fail "
-        "with no outages.",
+        tr(
+            "The plan cannot be operated through {year} within its hard constraints, such as the least output of "
+            "a plant or the level of a reservoir. epm solve --plan names those that fail with no outages.",
+            year=case.periods[-1].year,
+        ),
     )
 
 

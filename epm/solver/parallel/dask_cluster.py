@@ -17,6 +17,7 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.problems import InputError, NoPlanError, refusal
+from epm.language import tr
 from epm.model import cut_into_blocks
 from epm.model.part import Contradiction, Options
 from epm.solver.benders.subproblem import Subproblem
@@ -41,7 +42,7 @@ class DaskCluster(WorkerPool):
     def __init__(self, address: str, clock: Clock) -> None:
         super().__init__()
         if not find_spec("distributed"):
-            raise refusal("cluster", "Dask is not installed.", 'Install it with: pip install "dask[distributed]"')
+            raise refusal("cluster", tr("Dask is not installed."), 'Install it with: pip install "dask[distributed]"')
         self._address, self._clock = address.strip().rstrip("/"), clock
         self._built: dict[Compiled, Any] = {}  # each block's future
         self._workers: list[str] = []
@@ -163,8 +164,13 @@ class DaskCluster(WorkerPool):
         self._count_workers()
         for worker, version in self._client.run(installed, on_error="ignore").items():
             if version != __version__:
-                message = f"The worker {worker} does not have epm {__version__}; it has {version}."
-                raise refusal("cluster", message, "Install the same version on every worker.")
+                message = tr(
+                    "The worker {worker} does not have epm {version}; it has {other_version}.",
+                    worker=worker,
+                    version=__version__,
+                    other_version=version,
+                )
+                raise refusal("cluster", message, tr("Install the same version on every worker."))
 
     @contextmanager
     def _plain_failures(self) -> Iterator[None]:
@@ -182,7 +188,7 @@ class DaskCluster(WorkerPool):
             raise self._failure("The cluster at {address} failed with {error}.", error=repr(error)) from error
 
     def _failure(self, message: str, **blanks: str) -> NoPlanError:
-        remedy = "Fix it, or leave the option out to use this machine."
+        remedy = tr("Fix it, or leave the option out to use this machine.")
         return NoPlanError(CLUSTER_FAILED, f"{message.format(address=self._address, **blanks)} {remedy}")
 
 
@@ -205,8 +211,12 @@ def _connected(address: str, clock: Clock) -> Any:
         return clients[0]
     if clock.interrupted:
         raise KeyboardInterrupt
-    fault = f"No Dask scheduler answers at '{address}'." if connecting.ident else f"'{address}' is not an address."
-    raise refusal("cluster", fault, "Give the one that 'dask scheduler' prints, such as tcp://localhost:8786.")
+    fault = (
+        tr("No Dask scheduler answers at '{address}'.", address=address)
+        if connecting.ident
+        else tr("'{address}' is not an address.", address=address)
+    )
+    raise refusal("cluster", fault, tr("Give the one that 'dask scheduler' prints, such as tcp://localhost:8786."))
 
 
 @contextmanager

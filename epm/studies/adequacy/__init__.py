@@ -17,6 +17,7 @@ from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.gaps import gap_amount, marked
 from epm.results.headlines import Headline
@@ -173,8 +174,11 @@ def _rounds(rounds: list[Round]) -> pd.DataFrame:
 def _warnings(case: Case, last: Round) -> Iterator[str]:
     if last.results and last.results.status != "optimal":
         yield (
-            f"The solve of the refined plan ended early ({last.results.status}), so a plan as reliable may cost less. "
-            "Allow more time."
+            tr(
+                "The solve of the refined plan ended early ({status}), so a plan as reliable may cost less. Allow "
+                "more time.",
+                status=last.results.status,
+            )
         )
     time = case.time
     if any(own.chronology.is_laid_out for years in last.checked.values() for own in years):
@@ -182,40 +186,53 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
         if any(time.length[day.steps].sum() < 24 - 1e-9 for day in time.days):
             yield _LOAD_BLOCKS
     elif not time.is_real_year or time.is_sample:
-        yield "The steps are not a whole year in order, so this tests only the outages. Name the full year's case."
+        yield tr("The steps are not a whole year in order, so this tests only the outages. Name the full year's case.")
     if case.cut_down:
-        yield f"This is a quick run: {case.cut_down}."
+        yield tr("This is a quick run: {cut_down}.", cut_down=case.cut_down)
         if not last.results and "Quick run" not in last.plan.about:
-            yield "The plan was not made in these steps, so a part of its Cost error comes from the quick run."
+            yield tr("The plan was not made in these steps, so a part of its Cost error comes from the quick run.")
     yield from caveats_of_softening(case)
     if last.plan.about.get("Variant") == "mip":
-        yield "The full year is run with continuous commitment, and so costs a little less than with whole units."
+        yield tr("The full year is run with continuous commitment, and so costs a little less than with whole units.")
     for year, years in last.checked.items():
         own = years[0].case
         peak = years[0].peak
         if year not in last.plan.yearly_costs:
-            yield f"The plan has no cost of its own for {year}."
+            yield tr("The plan has no cost of its own for {year}.", year=year)
         if not years[0].is_random:
-            yield "No plant has an Outage rate, so each year is run once. Availability limits only a season's energy."
+            yield tr(
+                "No plant has an Outage rate, so each year is run once. Availability limits only a season's energy."
+            )
         elif not any(each.failures for each in years):
             count = sum(len(each.hours) for each in years)
             yield (
-                f"No sample of {year} lost load, so its intervals say nothing. With 95 % confidence, fewer than "
-                f"{1 - 0.05 ** (1 / count):.1%} of such years do."
+                tr(
+                    "No sample of {year} lost load, so its intervals say nothing. With 95 % confidence, fewer than "
+                    "{count:.1%} of such years do.",
+                    year=year,
+                    count=1 - 0.05 ** (1 / count),
+                )
             )
         if (more := sum(each.probability * each.unserved_beyond_merit_order for each in years)) > _NOTABLE * peak:
             yield (
-                f"With its ramps, commitment and reserves, {year} leaves {more:,.1f} MWh more unserved even with no "
-                "outages. That is in the costs, but not in the loss of load."
+                tr(
+                    "With its ramps, commitment and reserves, {year} leaves {more:,.1f} MWh more unserved even with "
+                    "no outages. That is in the costs, but not in the loss of load.",
+                    year=year,
+                    more=more,
+                )
             )
         period, lost_load = own.periods[-1], own.settings.value_of_lost_load
         if idle := [
             p.name for p in own.plants if p.asset.bounds(period)[1] and own.running_cost(p, period) > lost_load
         ]:
-            yield f"These cost more than the Value of lost load, so load is lost while they are idle: {listed(idle)}."
+            yield tr(
+                "These cost more than the Value of lost load, so load is lost while they are idle: {idle}.",
+                idle=listed(idle),
+            )
         whole = {p.name: units for p, units in failing(own).items() if isinstance(p, Plant) and not p.unit_size}
         if large := [name for name, units in whole.items() if units.capacity > _LARGE_UNIT * peak]:
-            yield f"These have no Unit size, and so each fails as a whole: {listed(large)}."
+            yield tr("These have no Unit size, and so each fails as a whole: {large}.", large=listed(large))
         yield from (warning for each in years for warning in each.case.warnings)
 
 

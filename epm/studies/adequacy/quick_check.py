@@ -10,6 +10,7 @@ from epm.case.changes import up_to
 from epm.case.problems import InputError, NoPlanError
 from epm.case.time import Period
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import frame
 from epm.results.loss_of_load import LOLE, LOLE_BOUNDS, LOSS_OF_LOAD
@@ -39,7 +40,7 @@ def with_lole_checked(case: Case, results: Results, target: float, clock: Clock)
         tables[LOSS_OF_LOAD] = loss_of_load(checked)
         found = list(_warnings(checked, tables[LOSS_OF_LOAD], target))
     except KeyboardInterrupt:
-        found = ["The LOLE target was not checked, because the run was interrupted. Run epm adequacy on the plan."]
+        found = [tr("The LOLE target was not checked, because the run was interrupted. Run epm adequacy on the plan.")]
     except (InputError, NoPlanError) as error:
         found = [f"The LOLE target could not be checked. {error}"]
     # The summary shows only the first warnings, and none but a failed audit matters more than these.
@@ -76,13 +77,25 @@ def _warnings(checked: ByYear, losses: pd.DataFrame, target: float) -> Iterator[
         years = listed(f"{year} ({days:.3g})" for year, days in zip(missed["Year"], missed[LOLE], strict=True))
         doubt = "" if (missed[low] > target).any() else " That is within the error of this quick check."
         yield (
-            f"The LOLE is above the target of {standard} in {years}.{doubt} To plan again until it is met, run epm "
-            "adequacy --refine on this plan."
+            tr(
+                "The LOLE is above the target of {standard} in {years}.{doubt} To plan again until it is met, run epm "
+                "adequacy --refine on this plan.",
+                standard=standard,
+                years=years,
+                doubt=doubt,
+            )
         )
     elif len(close := losses[highest > target]):
         yield (
-            f"The LOLE seems to meet the target of {standard}, but the quick check cannot be sure of that in "
-            f"{listed(close['Year'])}. To draw more samples, run epm adequacy on this plan."
+            tr(
+                "The LOLE seems to meet the target of {standard}, but the quick check cannot be sure of that in "
+                "{year}. To draw more samples, run epm adequacy on this plan.",
+                standard=standard,
+                year=listed(close["Year"]),
+            )
         )
     if certain := losses["Year"][~is_random].tolist():
-        yield f"Nothing has an Outage rate in {listed(certain)}, so the LOLE counts no outages and is too low."
+        yield tr(
+            "Nothing has an Outage rate in {certain}, so the LOLE counts no outages and is too low.",
+            certain=listed(certain),
+        )

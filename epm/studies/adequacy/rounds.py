@@ -11,6 +11,7 @@ from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.results import Results
 from epm.studies.adequacy.refining import as_case, hard_days
 from epm.studies.adequacy.tables import COLUMN_OF, ByYear, day_label, loss_of_load
@@ -98,7 +99,7 @@ def refine(
     can_build = any(orders(asset) or math.isfinite(asset.retires_from) for asset in case.assets.values())
     while can_build and (worst := rounds[-1].worst(measure)) > target:
         if len(rounds) > how.rounds:
-            history.remedy = "Allow more rounds." if history.kept(how.target) is rounds[-1] else _STUCK
+            history.remedy = tr("Allow more rounds.") if history.kept(how.target) is rounds[-1] else _STUCK
             break
         if len(rounds) > 1 and worst > _PROGRESS * rounds[-2].worst(measure):
             if push > 2:
@@ -109,16 +110,19 @@ def refine(
         hard += (as_case(each, push) for each in days)
         missed = Target(round(worst, 2), measure)
         tell(f"The {measure.name} is {missed}. Planning again, with {len(hard)} days that failed")
-        caveat = (
-            f"The plan was made to serve {len(hard)} days on which earlier plans lost load. Its costs are those "
-            "of its own days, and its prices leave out investment."
+        caveat = tr(
+            "The plan was made to serve {count} days on which earlier plans lost load. Its costs are those of its "
+            "own days, and its prices leave out investment.",
+            count=len(hard),
         )
         try:
             results = how.solving.solve(planned_on, caveat=caveat, hard_days=hard)
         except NoPlanError as error:
             if error.status != "time limit":
                 raise
-            history.remedy = f"Round {len(rounds)} found no plan within the time limit. Allow more time."
+            history.remedy = tr(
+                "Round {count} found no plan within the time limit. Allow more time.", count=len(rounds)
+            )
             break
         for own, failure in days:
             label = day_label(own.case.time, failure.day)
@@ -133,7 +137,10 @@ def refine(
         except NoPlanError as error:
             npv, gap = math.nan, 0.0
             history.warnings.append(
-                f"No rise in NPV is given: the first plan could not be costed on the new one's days ({error.status})."
+                tr(
+                    "No rise in NPV is given: the first plan could not be costed on the new one's days ({status}).",
+                    status=error.status,
+                )
             )
         rounds[0] = replace(given, npv=npv, gap=gap)
     return history

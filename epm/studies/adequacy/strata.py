@@ -12,6 +12,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.schema.hydro import RESERVOIRS
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
@@ -33,7 +34,11 @@ class Stratum(NamedTuple):
 def period_of(case: Case, year: int) -> Period:
     known = {period.year: period for period in case.periods}
     if year not in known:
-        raise refusal("year", f"{year} is not a model year.", f"Choose from: {listed(known, most=len(known))}.")
+        raise refusal(
+            "year",
+            tr("{year} is not a model year.", year=year),
+            tr("Choose from: {known}.", known=listed(known, most=len(known))),
+        )
     return known[year]
 
 
@@ -47,7 +52,9 @@ def weather_years(study: Study, variation: Variation, case: Case) -> Weathers:
     for name, (other, _) in weathers.items():
         if [period.year for period in other.periods] != years or list(other.zones) != list(case.zones):
             raise refusal(
-                WEATHER_YEARS.name, f"{name} has other model years or zones.", "Let it change only the weather."
+                WEATHER_YEARS.name,
+                tr("{name} has other model years or zones.", name=name),
+                tr("Let it change only the weather."),
             )
     return weathers
 
@@ -84,9 +91,11 @@ def _for_single_years(case: Case) -> Case:
     lakes = listed(plant.name for plant, (storage, _) in case.reservoirs.items() if storage.carries_over(case.time))
     if not lakes or len(case.periods) == 1:
         return case
-    message = (
-        f"Each year is operated alone, with no water carried over in these reservoirs: {lakes}. The loss of load may "
-        "be too high in a year in which the plan draws them down, and too low in one that starts after a drought."
+    message = tr(
+        "Each year is operated alone, with no water carried over in these reservoirs: {lakes}. The loss of load "
+        "may be too high in a year in which the plan draws them down, and too low in one that starts after a "
+        "drought.",
+        lakes=lakes,
     )
     return replace(case, problems=(*case.problems, Problem("warning", RESERVOIRS.name, "", message)))
 

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple, Self
 
 from epm.case.problems import refusal
+from epm.language import tr
 
 
 class Measure(Enum):
@@ -36,8 +37,10 @@ class Target(NamedTuple):
         """Reads a number with its unit, such as `0.1 days`. A bare number is hours."""
         typed = _TYPED.fullmatch(str(given).strip().lower())
         if not typed or typed[2] not in _UNITS or float(typed[1]) == math.inf:
-            remedy = "Give 0 or more hours a year, or add a unit: 3h for LOLH, 0.1days for LOLE, or 500MWh for EENS."
-            raise refusal("target", f"The target is {given}.", remedy)
+            remedy = tr(
+                "Give 0 or more hours a year, or add a unit: 3h for LOLH, 0.1days for LOLE, or 500MWh for EENS."
+            )
+            raise refusal("target", tr("The target is {given}.", given=given), remedy)
         measure, factor = _UNITS[typed[2]]
         return cls(float(typed[1]) * factor, measure)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.objects import as_object
+from epm.language import tr
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline, over_the_study, sums
@@ -52,10 +53,11 @@ def one_alternative(
         end = search.farthest(aim, subject.scale(case, before), _TRIALS_IF_FINE if is_fine else _TRIALS)
         tell("Auditing the plan")
         assert end.point.solution
-        caveat = (
-            f"This is not the least-cost plan, but the one with {title}. Its gap is among the plans that get as far. "
-            "Its prices, shadow prices and all that is valued at them include the shadow price of that aim, and are "
-            "not ordinary marginal costs. The aim may also be the cause of a shortfall."
+        caveat = tr(
+            "This is not the least-cost plan, but the one with {title}. Its gap is among the plans that get as "
+            "far. Its prices, shadow prices and all that is valued at them include the shadow price of that aim, "
+            "and are not ordinary marginal costs. The aim may also be the cause of a shortfall.",
+            title=title,
         )
         plan = make_results(start.case, replace(end.point.solution, aim=title), Clock(), caveat)
         plan = replace(plan, name=f"{plan.name}: {title}")
@@ -131,18 +133,32 @@ def _warnings(start: Start, subject: Subject, before: float, end: End, unserved:
     least, noise = start.results, 1e-7 * over_the_study(start.results, "Demand")
     if (shed := unserved[1] - unserved[0]) > noise:
         yield (
-            f"The alternative sheds load: it leaves {shed:,.4g} GWh more unserved than the least-cost plan. To forbid "
-            "that, set Value of lost load to firm."
+            tr(
+                "The alternative sheds load: it leaves {shed:,.4g} GWh more unserved than the least-cost plan. To "
+                "forbid that, set Value of lost load to firm.",
+                shed=shed,
+            )
         )
     if added := start.added_penalties(end.point):
         yield (
-            f"The alternative has {added / MILLION:,.4g} million {least.currency} more in penalties than the "
-            "least-cost plan. They count in its cost, but nobody pays them: see its table Shortfalls."
+            tr(
+                "The alternative has {added:,.4g} million {currency} more in penalties than the least-cost plan. They "
+                "count in its cost, but nobody pays them: see its table Shortfalls.",
+                added=added / MILLION,
+                currency=least.currency,
+            )
         )
     if not math.isfinite(end.bound):
-        yield f"No bound on the {subject.what} is proven, so a plan within the budget may get much farther."
+        yield tr(
+            "No bound on the {what} is proven, so a plan within the budget may get much farther.", what=subject.what
+        )
     elif abs(end.bound - end.value) > _OPEN * abs(end.value - before):
         yield (
-            f"A plan within the budget may get as far as {end.bound:,.0f} {subject.unit}, and this one has "
-            f"{end.value:,.0f}. To narrow that, give a smaller gap."
+            tr(
+                "A plan within the budget may get as far as {bound:,.0f} {unit}, and this one has {end:,.0f}. To "
+                "narrow that, give a smaller gap.",
+                bound=end.bound,
+                unit=subject.unit,
+                end=end.value,
+            )
         )

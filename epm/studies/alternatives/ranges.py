@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline
 from epm.solver.near_optimal.search import End, Search
@@ -152,10 +153,19 @@ def _warnings(start: Start, found: list[_Range], projects: list[_Project]) -> It
     ends = ((side, each.subject, end) for each in found for side, end in (("least", each.low), ("most", each.high)))
     if short := [f"the {side} {subject.name}" for side, subject, end in ends if start.added_penalties(end.point)]:
         yield (
-            "These plans spend some of the budget on penalties, such as those for lost load or a missed reserve "
-            f"margin: {listed(short, 20)}. To forbid that, set the penalty to firm."
+            tr(
+                "These plans spend some of the budget on penalties, such as those for lost load or a missed reserve "
+                "margin: {short}. To forbid that, set the penalty to firm.",
+                short=listed(short, 20),
+            )
         )
     if wide := [each.subject.name for each in found if each.is_open]:
-        yield f"These ranges may be wider, up to their bounds: {listed(wide, 20)}. To narrow that, give a smaller gap."
+        yield tr(
+            "These ranges may be wider, up to their bounds: {wide}. To narrow that, give a smaller gap.",
+            wide=listed(wide, 20),
+        )
     if unproven := [project.name for project in projects if project.verdict == OPEN]:
-        yield f"The gap leaves it open whether a plan within the budget can differ in {listed(unproven, 20)}."
+        yield tr(
+            "The gap leaves it open whether a plan within the budget can differ in {unproven}.",
+            unproven=listed(unproven, 20),
+        )

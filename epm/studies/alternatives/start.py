@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from epm.case import Case
+from epm.language import tr
 from epm.model.part import Options
 from epm.results import make_results
 from epm.solver import compile_case, solve_compiled
@@ -59,13 +60,19 @@ class Start:
         least = self.results
         if least.gap > max(self.within / 4, 1e-6):
             yield (
-                f"The least cost is known only to {least.gap:.3%}, which is much of the {100 * self.within:g}% that a "
-                "plan may add. Give a smaller gap, or a larger share."
+                tr(
+                    "The least cost is known only to {gap:.3%}, which is much of the {within:g}% that a plan may add. "
+                    "Give a smaller gap, or a larger share.",
+                    gap=least.gap,
+                    within=100 * self.within,
+                )
             )
         if least.penalties > 0.1 * abs(least.npv):
             yield (
-                f"Penalties are {least.penalties / abs(least.npv):.0%} of the least cost. They widen the budget, "
-                "though nobody pays them."
+                tr(
+                    "Penalties are {penalties:.0%} of the least cost. They widen the budget, though nobody pays them.",
+                    penalties=least.penalties / abs(least.npv),
+                )
             )
 
 

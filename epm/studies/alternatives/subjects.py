@@ -12,6 +12,7 @@ from epm.case.problems import refusal
 from epm.case.tallies import Tally
 from epm.case.totals import Measure, Quantity
 from epm.inputs.base.report import nearest
+from epm.language import tr
 from epm.model import variables
 from epm.schema.columns import CO2, label_key
 from epm.solver.near_optimal.aims import Aim
@@ -84,10 +85,14 @@ def counts_from(case: Case, asset: Asset, integer_builds: bool) -> float:
 def named(case: Case, name: str, measure: str | None) -> Subject:
     """Finds the subject of a name. A technology goes before a project of the same name."""
     if measure not in (None, CAPACITY, OUTPUT):
-        raise refusal("measure", f"There is no measure '{measure}'.", f"Choose {CAPACITY} or {OUTPUT}.")
+        raise refusal(
+            "measure",
+            tr("There is no measure '{measure}'.", measure=measure),
+            tr("Choose {capacity} or {output}.", capacity=CAPACITY, output=OUTPUT),
+        )
     if (key := label_key(name)) == label_key(CO2):
         if measure:
-            raise refusal("measure", "CO2 is measured in tonnes.", "Leave the measure out.")
+            raise refusal("measure", tr("CO2 is measured in tonnes."), tr("Leave the measure out."))
         return co2_of(case)
     known = [asset for asset in case.assets.values() if asset.kind not in _PARTS and asset.status != "excluded"]
     if assets := [asset for asset in known if key and label_key(asset.technology) == key]:
@@ -95,16 +100,28 @@ def named(case: Case, name: str, measure: str | None) -> Subject:
     elif assets := [asset for asset in known if label_key(asset.name) == key]:
         name = assets[0].name
     elif key in map(label_key, case.places.excluded):
-        raise refusal("aim", f"{name} is excluded from the case.", "Make it a candidate.")
+        raise refusal("aim", tr("{name} is excluded from the case.", name=name), tr("Make it a candidate."))
     else:
         close = nearest(name, [CO2, *(label for asset in known for label in (asset.technology, asset.name) if label)])
-        raise refusal("aim", f"There is no technology or project '{name}'.", f"The nearest is '{close}'.")
+        raise refusal(
+            "aim",
+            tr("There is no technology or project '{name}'.", name=name),
+            tr("The nearest is '{close}'.", close=close),
+        )
     if measure != OUTPUT and (to_build := [asset for asset in candidates(case) if asset in assets]):
         return built_of(name, to_build)
     if measure == CAPACITY:
-        raise refusal("aim", f"The plan cannot choose to build any {name}.", "Measure its output, or add a candidate.")
+        raise refusal(
+            "aim",
+            tr("The plan cannot choose to build any {name}.", name=name),
+            tr("Measure its output, or add a candidate."),
+        )
     if not (units := [unit for unit in case.units if unit.asset in assets]):
-        raise refusal("aim", f"{name} has no output to measure.", "Name a plant, or a candidate and its capacity.")
+        raise refusal(
+            "aim",
+            tr("{name} has no output to measure.", name=name),
+            tr("Name a plant, or a candidate and its capacity."),
+        )
     one = constant(1.0, len(case.periods))
     terms = {Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): one for unit in units for burn in unit.burns}
     return Subject(name, f"output of {name}", "MWh", tally=Tally(OUTPUT, terms))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from epm.case.problems import refusal
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.studies.appraisal.cash_flow import cash_flow
 from epm.studies.appraisal.parts import PartBenefits
 from epm.studies.appraisal.plans import Planner
@@ -33,7 +34,9 @@ def appraise(
     """Solves the case with and without the project. Switching values and the best year take further solves."""
     project = Project(study, base, name, size, year, stage)
     if best_year and not project.starts:
-        raise refusal("best year", f"{name} has no asset that is still to be built.", "Name a new asset.")
+        raise refusal(
+            "best year", tr("{name} has no asset that is still to be built.", name=name), tr("Name a new asset.")
+        )
     planner = Planner(project, solving, tell)
     pair = planner.appraised()
     flow, renewals = cash_flow(pair.books, pair.assets, PartBenefits(planner, pair).of)

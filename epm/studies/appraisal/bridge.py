@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from epm.case.finance import salvage_share
+from epm.language import tr
 from epm.results.frames import MILLION
 from epm.studies.appraisal.benefits import before_capex
 from epm.studies.appraisal.cash_flow import purchases
@@ -27,8 +28,8 @@ def bridge(pair: Pair, flow: pd.DataFrame) -> pd.DataFrame:
         rows = [first, *(step for step in steps if abs(step[1]) > noise)]
         left = pair.npv / MILLION - sum(amount for _, amount, _ in rows)
         if abs(left) > 1e-6 + _ROUNDING * abs(pair.lacking.npv) / MILLION:
-            rows.append((UNEXPLAINED, left, "The yearly costs of the plans do not add up to their NPVs."))
-        rows.append(("NPV", pair.npv / MILLION, "The cost of the plan without the project, less that with it."))
+            rows.append((UNEXPLAINED, left, tr("The yearly costs of the plans do not add up to their NPVs.")))
+        rows.append(("NPV", pair.npv / MILLION, tr("The cost of the plan without the project, less that with it.")))
     return pd.DataFrame(rows, columns=["Step", "Amount [$ million]", "Why"])
 
 
@@ -45,49 +46,57 @@ def _steps(pair: Pair, flow: pd.DataFrame) -> Iterator[tuple[str, float, str]]:
         return float((1 + rate) ** (base - year))
 
     npv = present_value(rate, flow["Net"])
-    yield "NPV of the cash flow", npv, f"The project's whole life, valued at the start of {first_row}."
+    yield (
+        "NPV of the cash flow",
+        npv,
+        tr("The project's whole life, valued at the start of {first_row}.", first_row=first_row),
+    )
     yield (
         "Date of valuation",
         npv * (factor(first_row - 1) - 1),
-        f"The plans do not discount the costs of {base}, so they are valued at the end of that year.",
+        tr("The plans do not discount the costs of {base}, so they are valued at the end of that year.", base=base),
     )
     yield (
         "Benefits after the study",
         -sum(amount * factor(year) for year, amount in earned.items() if year > last),
-        f"The plans' own years end with {last}.",
+        tr("The plans' own years end with {last}.", last=last),
     )
     yield (
         "Benefits between model years",
         -sum(amount * factor(year) for year, amount in earned.items() if year <= last and year not in period_of),
-        "No model year stands for some calendar years, so the plans leave them out.",
+        tr("No model year stands for some calendar years, so the plans leave them out."),
     )
     capex = [
         (sum(amount * factor(year) for year, amount in each.paid.items()), each.life, last + 1 - each.first)
         for each in purchases(pair.books, pair.assets)
     ]
     later = sum(paid * _share_after(rate, life, years) for paid, life, years in capex)
-    yield "Capex for years after the study", later, f"The plans pay only for the part of its life up to {last}."
+    yield (
+        "Capex for years after the study",
+        later,
+        tr("The plans pay only for the part of its life up to {last}.", last=last),
+    )
     annuities = sum((gross[period.year] - net[period]) * factor(year) for year, period in period_of.items())
     yield (
         "Annuities in place of capex",
         sum(paid for paid, *_ in capex) - later - annuities,
-        "The plans pay annuities, by the cost of capital, the annuity timing and the years in which they count.",
+        tr("The plans pay annuities, by the cost of capital, the annuity timing and the years in which they count."),
     )
     yield (
         "Model years for calendar years",
         sum((gross[period.year] - earned.get(year, 0.0)) * factor(year) for year, period in period_of.items()),
-        "The plans give each year the benefits of its model year. The cash flow follows what is installed.",
+        tr("The plans give each year the benefits of its model year. The cash flow follows what is installed."),
     )
     exact = {period: sum(map(factor, range(period.first_year, period.last_year + 1))) for period in periods}
     yield (
         "Discounting convention",
         sum(net[period] * (period.own_worth - exact[period]) for period in periods),
-        "The plans use the weights and discount factors of Years. The cash flow discounts each calendar year.",
+        tr("The plans use the weights and discount factors of Years. The cash flow discounts each calendar year."),
     )
     yield (
         "End effects",
         sum(net[period] * period.end_effects for period in periods),
-        f"The plans repeat {periods[-1].year} after the study, with the project's annuity.",
+        tr("The plans repeat {year} after the study, with the project's annuity.", year=periods[-1].year),
     )
 
 

@@ -3,6 +3,7 @@
 from epm.case.problems import NoPlanError
 from epm.case.time import Period
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.studies.appraisal.benefits import before_capex
 from epm.studies.appraisal.plans import Pair, Planner
 
@@ -26,8 +27,10 @@ class PartBenefits:
         if planned := self._partial[gone]:
             return planned[period.year]
         self._planner.warn(
-            "The EIRR is an estimate. In some years only a part of the project is installed, and that is given a share "
-            "of the benefits by its MW. For an exact one, appraise fewer assets at a time."
+            tr(
+                "The EIRR is an estimate. In some years only a part of the project is installed, and that is "
+                "given a share of the benefits by its MW. For an exact one, appraise fewer assets at a time."
+            )
         )
         sizes = [(asset.name, asset.bounds(period)[0]) for asset in self._pair.assets if asset.kind.unit == "MW"]
         left = sum(size for name, size in sizes if name not in gone)
@@ -41,5 +44,5 @@ class PartBenefits:
         except NoPlanError:
             return None
         if part.having.status != "optimal":
-            self._planner.warn(f"The EIRR is based on a plan that ended as '{part.having.status}'.")
+            self._planner.warn(tr("The EIRR is based on a plan that ended as '{status}'.", status=part.having.status))
         return before_capex(part.books, part.assets, part.benefits)

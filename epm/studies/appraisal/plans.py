@@ -10,6 +10,7 @@ from epm.audit.books import Books
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.problems import InputError, NoPlanError
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import gap_amount, known_to
@@ -87,13 +88,13 @@ class Planner:
                 break
             widest = max(plan.gap for plan in plans)
             if any(plan.status != "optimal" for plan in plans):
-                why = "A solve ended before its gap was proven."
+                why = tr("A solve ended before its gap was proven.")
             elif any(plan.has_settled for plan in plans):  # at a tighter gap, that search would have no end
-                why = "The search for whole units has settled. To search on, give a gap and a time limit."
+                why = tr("The search for whole units has settled. To search on, give a gap and a time limit.")
             elif is_given and widest > _TIGHTEST:
-                why = "To narrow them, give a smaller gap."
+                why = tr("To narrow them, give a smaller gap.")
             elif widest <= _TIGHTEST or attempt == _TRIES:
-                why = "It is near 0."
+                why = tr("It is near 0.")
             else:
                 needed = 0.4 * _PRECISION * abs(pair.npv) / max(abs(plan.npv) for plan in plans)
                 gap = max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST)
@@ -138,9 +139,16 @@ class Planner:
         if self._is_interrupted:
             raise NoTrial("the search was interrupted")
         if results.status != "optimal":
-            self.warn(f"Switching values or start years rest on a plan that ended as '{results.status}'.")
+            self.warn(
+                tr("Switching values or start years rest on a plan that ended as '{status}'.", status=results.status)
+            )
         if results.audit != "passed":
-            self.warn(f"{title}: the plan failed its audit. Do not rely on the switching values or start years.")
+            self.warn(
+                tr(
+                    "{title}: the plan failed its audit. Do not rely on the switching values or start years.",
+                    title=title,
+                )
+            )
         return results
 
     def _both(self, without: Case, doing: str) -> Pair:

@@ -14,6 +14,7 @@ from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.results import Results
 from epm.studies.appraisal.cash_flow import PARTS
 from epm.studies.appraisal.stage import Stage, StageBooks
@@ -54,14 +55,16 @@ class Project:
         self._names = set(map(_name, rows))
         self._new = {_name(row): row for row in rows if row.values["status"] != "existing"}
         if (size is not None and len(rows) > 1) or ((size is not None or year) and not self._new):
-            message = "A capacity can be given only for one new asset, and a year only for new assets."
-            raise refusal("project", message, "Use a scenario.")
+            message = tr("A capacity can be given only for one new asset, and a year only for new assets.")
+            raise refusal("project", message, tr("Use a scenario."))
         if is_stage and not (size and size > 0 and rows[0].values["status"] == "candidate"):
-            raise refusal("stage", "A stage is a part of one candidate.", "Name a candidate, and give a capacity.")
+            raise refusal(
+                "stage", tr("A stage is a part of one candidate."), tr("Name a candidate, and give a capacity.")
+            )
         self.built = self.having()
         if not self.built.is_installed:
-            remedy = "Give it an earlier year or a capacity above 0, and exclude nothing that it needs or replaces."
-            raise refusal("project", f"{name} would not be installed in any model year.", remedy)
+            remedy = tr("Give it an earlier year or a capacity above 0, and exclude nothing that it needs or replaces.")
+            raise refusal("project", tr("{name} would not be installed in any model year.", name=name), remedy)
         self.starts = self.built.starts
 
     def having(self, delay: int = 0, edit: Edit | None = None, gone: Collection[str] = ()) -> Built:

@@ -19,6 +19,7 @@ from epm.case.problems import refusal
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.studies.appraisal.cash_flow import PARTS
 
 _OWN_ROW = "Enter the stage as a candidate of its own, and appraise that."
@@ -39,7 +40,11 @@ class Stage:
         own = [asset for asset in case.assets.values() if asset.name == name]
         whole = next((asset for asset in own if asset.kind not in PARTS and orders(asset)), None)
         if whole is None:
-            raise refusal("stage", f"The plan cannot choose to build {name}.", "Check its dates, or give no stage.")
+            raise refusal(
+                "stage",
+                tr("The plan cannot choose to build {name}.", name=name),
+                tr("Check its dates, or give no stage."),
+            )
         self._whole, self._vintage = whole, _vintage(whole, size, year)
         self.assets = [_given(whole, self._vintage, size), *self._parts(own)]
 
@@ -76,8 +81,10 @@ class Stage:
                 continue
             same = next((v for v in orders(part) if (v.period, v.end) == (vintage.period, vintage.end)), None)
             if not (hours and same and part.kind is AssetKind.ENERGY):
-                message = (
-                    f"The {part.kind.value} of {name} has a size or a life of its own, so no stage has a set cost."
+                message = tr(
+                    "The {kind} of {name} has a size or a life of its own, so no stage has a set cost.",
+                    kind=part.kind.value,
+                    name=name,
                 )
                 raise refusal("stage", message, _OWN_ROW)
             yield _given(part, same, self._size * hours)
@@ -88,12 +95,25 @@ def _vintage(whole: Asset, size: float, year: int | None) -> Vintage:
     vintage = next((each for each in orders(whole) if year in (None, each.first_year)), None)
     if vintage is None:
         years = listed(each.first_year for each in orders(whole))
-        raise refusal("stage", f"The plan cannot build {whole.name} in {year}.", f"Give one of these years: {years}.")
+        raise refusal(
+            "stage",
+            tr("The plan cannot build {whole} in {year}.", whole=whole.name, year=year),
+            tr("Give one of these years: {years}.", years=years),
+        )
     if size > vintage.size * (1 + 1e-9):
-        message = f"At most {vintage.size:,g} MW of {whole.name} can be built in {vintage.first_year}."
-        raise refusal("stage", message, "Give a smaller capacity, or raise its Capacity or Build limit.")
+        message = tr(
+            "At most {size:,g} MW of {whole} can be built in {first_year}.",
+            size=vintage.size,
+            whole=whole.name,
+            first_year=vintage.first_year,
+        )
+        raise refusal("stage", message, tr("Give a smaller capacity, or raise its Capacity or Build limit."))
     if (unit := whole.integer_unit) and not math.isclose(size / unit, round(size / unit), rel_tol=1e-6):
-        raise refusal("stage", f"{whole.name} is built in whole units of {unit:,g} MW.", "Give a multiple of that.")
+        raise refusal(
+            "stage",
+            tr("{whole} is built in whole units of {unit:,g} MW.", whole=whole.name, unit=unit),
+            tr("Give a multiple of that."),
+        )
     return vintage
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from epm.language import tr
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell
 from epm.studies.appraisal.plans import NoTrial, Pair, Planner
@@ -35,7 +36,7 @@ def start_years(planner: Planner, pair: Pair, with_earlier: bool) -> list[Start]
             tried = pair if year == own else planner.trial(pair, f"from {year}", delay=year - own)
         except NoTrial as reason:
             if is_allowed:
-                planner.warn(f"A start in {year} is left out: {reason}.")
+                planner.warn(tr("A start in {year} is left out: {reason}.", year=year, reason=reason))
             continue
         new = [asset for asset in tried.assets if asset.name in project.starts]
         first = next((p.first_year for p in case.periods if any(asset.bounds(p)[1] for asset in new)), year)

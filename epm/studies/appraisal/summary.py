@@ -10,6 +10,7 @@ import pandas as pd
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS, WITHIN_GAPS_MEANS, is_within_gaps
@@ -194,19 +195,27 @@ def _best_year_line(year: int | None, starts: pd.DataFrame) -> Headline:
 def _warnings(pair: Pair, flow: pd.DataFrame, steps: pd.DataFrame) -> Iterator[str]:
     case = pair.built.case
     if (steps["Step"] == UNEXPLAINED).any():
-        yield "The cash flow does not reconcile with the plans: see the table Bridge. Do not rely on it."
+        yield tr("The cash flow does not reconcile with the plans: see the table Bridge. Do not rely on it.")
     if has_several_rates(flow):
-        yield "The cash flow has more than one rate of return, and =IRR() may find another. Go by its NPV."
+        yield tr("The cash flow has more than one rate of return, and =IRR() may find another. Go by its NPV.")
     if after := end_effects(pair.lacking) - end_effects(pair.having):
         yield (
-            f"End effects make up {after / MILLION:,.4g} {case.settings.currency} million of the NPV. They repeat "
-            f"{case.periods[-1].year}, with the project's annuity, as if it were built again when its life ends. The "
-            "cash flow and the EIRR cover one life."
+            tr(
+                "End effects make up {after:,.4g} {currency} million of the NPV. They repeat {year}, with the "
+                "project's annuity, as if it were built again when its life ends. The cash flow and the EIRR cover "
+                "one life.",
+                after=after / MILLION,
+                currency=case.settings.currency,
+                year=case.periods[-1].year,
+            )
         )
     if pair.built.is_stage and sums(pair.lacking, "Schedule", "Built", "Name").get(pair.assets[0].name, 0) > 1e-3:
         yield (
-            f"The plan without the stage builds some of the rest of {pair.assets[0].name}, which may take the stage's "
-            "place. The NPV is only what the stage adds to that."
+            tr(
+                "The plan without the stage builds some of the rest of {assets}, which may take the stage's place. "
+                "The NPV is only what the stage adds to that.",
+                assets=pair.assets[0].name,
+            )
         )
     yield from _rounded_dates(case, services(pair.books, pair.assets))
     yield from (f"With the project: {warning}" for warning in pair.having.warnings)
@@ -223,14 +232,30 @@ def _rounded_dates(case: Case, built: list[Service]) -> Iterator[str]:
         if first < service.first <= last:
             counted = first if share else last + 1
             yield (
-                f"The NPV counts {name} from {counted}, as the model year {year} stands for {first} to {last}. "
-                f"The EIRR counts it from {service.first:.0f}."
+                tr(
+                    "The NPV counts {name} from {counted}, as the model year {year} stands for {first} to {last}. The "
+                    "EIRR counts it from {other_first:.0f}.",
+                    name=name,
+                    counted=counted,
+                    year=year,
+                    first=first,
+                    last=last,
+                    other_first=service.first,
+                )
             )
         if first < service.end <= last:
             counted = last if share else first - 1
             yield (
-                f"The NPV counts {name} up to {counted}, as the model year {year} stands for {first} to {last}. "
-                f"The EIRR counts it up to {math.ceil(service.end) - 1}. If Lives is set to calendar years, both do."
+                tr(
+                    "The NPV counts {name} up to {counted}, as the model year {year} stands for {first} to {last}. "
+                    "The EIRR counts it up to {end}. If Lives is set to calendar years, both do.",
+                    name=name,
+                    counted=counted,
+                    year=year,
+                    first=first,
+                    last=last,
+                    end=math.ceil(service.end) - 1,
+                )
             )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.features.financing import SHEETS as FINANCE_SHEETS
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell, is_within_gaps, marked
@@ -73,9 +74,15 @@ class _Walk:
         self.tell(f"Solving for the bridge: {name}")
         results = self.solving.solve(case, Clock(self.solving.settings_of(case).time_limit, self.tell), self.warm)
         if results.status != "optimal":
-            self.warnings.append(f"In the bridge, the solve of '{name}' ended with the status {results.status}.")
+            self.warnings.append(
+                tr(
+                    "In the bridge, the solve of '{name}' ended with the status {status}.",
+                    name=name,
+                    status=results.status,
+                )
+            )
         if results.audit != "passed":
-            self.warnings.append(f"In the bridge, the audit of '{name}' failed.")
+            self.warnings.append(tr("In the bridge, the audit of '{name}' failed.", name=name))
         return _Point.of(name, results, groups)
 
     def steps(self, old: Inputs, new: Inputs, changed: list[Group]) -> Iterator[_Point]:
@@ -88,7 +95,7 @@ class _Walk:
                 yield self.solved(name, new, tuple(waiting))
                 return
             if Group.FUEL in changed[:number] and old.tables.units.fuel != new.tables.units.fuel:
-                self._merge(group, changed[number], "The Fuel unit differs, and heat rates and limits go with it.")
+                self._merge(group, changed[number], tr("The Fuel unit differs, and heat rates and limits go with it."))
                 continue
             try:
                 yield self.solved(name, Inputs(changes.checked(changed[:number]), old.quick), tuple(waiting))
@@ -99,7 +106,9 @@ class _Walk:
             except NoPlanError as error:
                 if error.status == "interrupted":
                     raise
-                self._merge(group, changed[number], f"The input between them has no plan ({error.status}).")
+                self._merge(
+                    group, changed[number], tr("The input between them has no plan ({status}).", status=error.status)
+                )
 
     def _merge(self, group: Group, following: Group, reason: str) -> None:
         self.warnings.append(f"The bridge takes '{group}' and '{following}' as one step. {reason}")
@@ -108,8 +117,12 @@ class _Walk:
 def with_bridge(compared: Findings, runs: Runs, solving: Solving, tell: Callable[[str], None]) -> Findings:
     """Adds the bridge to the comparison of two runs."""
     if len(runs) != 2:
-        remedy = "Name two result workbooks, or choose two runs with --only."
-        raise refusal("bridge", f"A bridge joins two runs, and here are {len(runs)}: {listed(runs)}.", remedy)
+        remedy = tr("Name two result workbooks, or choose two runs with --only.")
+        raise refusal(
+            "bridge",
+            tr("A bridge joins two runs, and here are {count}: {runs}.", count=len(runs), runs=listed(runs)),
+            remedy,
+        )
     old, new = (Inputs.of(results, name) for name, results in runs.items())
     _keep_what_costs(old, new)
     cells, walk = _cells_by_group(old, new), _Walk(solving, tell)
@@ -119,8 +132,12 @@ def with_bridge(compared: Findings, runs: Runs, solving: Solving, tell: Callable
     for before, after in pairwise(points[:-1]):
         if after.groups and after.penalties - max(first.penalties, last.penalties) > 0.01 * abs(before.npv):
             walk.warnings.append(
-                f"After '{after.name}', the half-changed input pays {after.penalties / MILLION:,.1f} million in "
-                "penalties, more than either result. A later step takes that back, so read these steps together."
+                tr(
+                    "After '{after}', the half-changed input pays {penalties:,.1f} million in penalties, more "
+                    "than either result. A later step takes that back, so read these steps together.",
+                    after=after.name,
+                    penalties=after.penalties / MILLION,
+                )
             )
     return _as_found(compared, points, last.name, cells, walk.warnings)
 
@@ -158,9 +175,14 @@ def _from_end_to_end(first: _Point, solved: list[_Point], last: _Point, warnings
 
     def warn(given: _Point, again: _Point) -> None:
         warnings.append(
-            f"The input of {given.name} now solves to {again.npv / MILLION:,.2f} million, and not "
-            f"{given.npv / MILLION:,.2f}. It may have had a given plan, constraints in Python, or another version of "
-            "epm. The bridge shows the difference as a step."
+            tr(
+                "The input of {given} now solves to {npv:,.2f} million, and not {other_npv:,.2f}. It may have had "
+                "a given plan, constraints in Python, or another version of epm. The bridge shows the difference "
+                "as a step.",
+                given=given.name,
+                npv=again.npv / MILLION,
+                other_npv=given.npv / MILLION,
+            )
         )
 
     start, *points = solved

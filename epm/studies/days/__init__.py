@@ -20,6 +20,7 @@ from epm.inputs.study import Study
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of
 from epm.inputs.values.parse_table import read_table
+from epm.language import tr
 from epm.results.headlines import Headline
 from epm.schema.assets import CAPACITY_CREDITS, STORAGE
 from epm.schema.columns import Sheet
@@ -74,8 +75,11 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     if not can_be_reduced(case.time):
         raise refusal(
             TIME.name,
-            "Days can be picked only from a chronological year in which all days have the same steps.",
-            "Give Profiles time stamps for whole days; or on Time give real days, each once, and set Days follow on.",
+            tr("Days can be picked only from a chronological year in which all days have the same steps."),
+            tr(
+                "Give Profiles time stamps for whole days; or on Time give real days, each once, and set Days "
+                "follow on."
+            ),
         )
     swaps = _swaps(study) if with_scenarios else {}
     by_season = any(has_seasonal_input(own, case) for own in (tables, *(own for _, own in swaps.values())))
@@ -124,7 +128,9 @@ def _swaps(study: Study) -> dict[str, tuple[Sheet, Tables]]:
         changes = [change for change in variation.changes if change.kind == "swap"]
         for change in (change for change in changes if change.at("change")[1] not in swaps):
             if change.sheet in (TIME, CALENDAR):
-                raise refusal("!".join(change.at("sheet")), "The days are picked from other steps.", "Remove the row.")
+                raise refusal(
+                    "!".join(change.at("sheet")), tr("The days are picked from other steps."), tr("Remove the row.")
+                )
             tables = study.tables([*changes, change])
             assert change.sheet
             swaps[change.at("change")[1]] = change.sheet, tables
@@ -194,11 +200,16 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
     )
     origin = case.source.name if case.source else case.settings.name
     story = (
-        f"{len(picks)} representative days stand for the {len(case.time.days)} days of {origin}. Extreme days are "
-        "kept unchanged. Each other day is scaled to the mean of the days that it stands for.",
-        "Each day stands only for others of its season."
+        tr(
+            "{count} representative days stand for the {other_count} days of {origin}. Extreme days are kept "
+            "unchanged. Each other day is scaled to the mean of the days that it stands for.",
+            count=len(picks),
+            other_count=len(case.time.days),
+            origin=origin,
+        ),
+        tr("Each day stands only for others of its season.")
         if reduction.by_season
-        else "The year is now one season, so a plant's Availability limits its energy over the whole year.",
+        else tr("The year is now one season, so a plant's Availability limits its energy over the whole year."),
         "Calendar has the real days in order, for storage with a yearly cycle. Day errors has the error of the days "
         "against the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
     )

@@ -13,6 +13,7 @@ from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.tables.as_typed import Record, typed, value_header
+from epm.language import tr
 from epm.results.frames import ratio
 from epm.schema.assets import CAPACITY_CREDITS
 
@@ -63,8 +64,11 @@ def warnings_of_other_firm_capacity(whole: Case, reduced: Case, plants: list[Pla
     imports = (name for name, firm in sized if firm and not np.allclose(firm[0], firm[1], rtol=_TOLERANCE))
     if names := [*(plant.name for plant in plants), *imports]:
         yield (
-            f"The firm capacity of these follows the days' seasons and peak hours, and differs from the whole year's: "
-            f"{listed(names)}. Pick more days, or fill in their Capacity credit."
+            tr(
+                "The firm capacity of these follows the days' seasons and peak hours, and differs from the whole "
+                "year's: {names}. Pick more days, or fill in their Capacity credit.",
+                names=listed(names),
+            )
         )
 
 
@@ -80,11 +84,15 @@ def credit_records(case: Case, plants: list[Plant]) -> list[Record]:
 def warning_of_credits(plants: list[Plant], are_kept: bool) -> str:
     names = listed(plant.name for plant in plants)
     if are_kept:
-        return (
-            f"{CAPACITY_CREDITS.name} now holds the whole year's credits of these plants, which the few peak hours "
-            f"of the days would misjudge: {names}. They no longer follow a change to a profile or to demand."
+        return tr(
+            "{capacity_credits} now holds the whole year's credits of these plants, which the few peak hours of "
+            "the days would misjudge: {names}. They no longer follow a change to a profile or to demand.",
+            capacity_credits=CAPACITY_CREDITS.label,
+            names=names,
         )
-    return (
-        f"The capacity credits of these come from the days' few peak hours, and differ from the whole year's: {names}. "
-        "They are left blank so that they follow each scenario. Fill them in, or pick the days with --scenario."
+    return tr(
+        "The capacity credits of these come from the days' few peak hours, and differ from the whole year's: "
+        "{names}. They are left blank so that they follow each scenario. Fill them in, or pick the days with "
+        "--scenario.",
+        names=names,
     )

@@ -9,6 +9,7 @@ from epm.case import Case
 from epm.case.series import is_placeholder
 from epm.case.time import Array, Time
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.studies.days.extremes import peaks_of_demand
 from epm.studies.days.reduced import Reduction
 from epm.studies.days.weighing import renewable_outputs, system_demand
@@ -68,4 +69,7 @@ def warnings_of_missed_peaks(whole: Case, reduced: Case) -> Iterator[str]:
             at = int((short * is_missed).argmax())
             missed.append(f"{real.name} by {short[at]:,.1f} MW in {whole.periods[at].year}")
     if missed:
-        yield f"The days miss these peaks, so a plan on them may build too little: {listed(missed)}. Pick more days."
+        yield tr(
+            "The days miss these peaks, so a plan on them may build too little: {missed}. Pick more days.",
+            missed=listed(missed),
+        )

@@ -11,6 +11,7 @@ from epm.case import Case
 from epm.case.problems import refusal
 from epm.case.series import is_placeholder
 from epm.case.time import Array
+from epm.language import tr
 from epm.studies.days import weighing
 from epm.studies.days.extremes import extreme_days
 
@@ -38,10 +39,12 @@ def pick(case: Case, count: int, by_season: bool, or_more: bool = False) -> list
     least = len(extremes) + len(groups)
     count = max(count, least) if or_more else count
     if not least <= count <= len(time.days):
-        message = f"{count} days cannot be picked."
+        message = tr("{count} days cannot be picked.", count=count)
         if by_season and count < least:
-            message = f"{count} days cannot be picked. The case has limits by season, so each season needs a day."
-        raise refusal("days", message, f"Give from {least} to {len(time.days)}.")
+            message = tr(
+                "{count} days cannot be picked. The case has limits by season, so each season needs a day.", count=count
+            )
+        raise refusal("days", message, tr("Give from {least} to {count}.", least=least, count=len(time.days)))
     features = weighing.features(case)
     picked = {season: _clustered(features, days, 1) for season, days in groups.items()}
 

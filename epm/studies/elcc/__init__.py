@@ -18,6 +18,7 @@ from epm.case.time import Array, Period
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.schema.columns import label_key
 from epm.solver.clock import Clock
 from epm.studies.adequacy.simulation import with_maintenance_held
@@ -57,9 +58,9 @@ def measure_elcc(
     resources = named_resources(case, tables, asked.names, report) if asked.names else usual_resources(case, period)
     zones = _loaded_zones(case, period, asked.load_in, report)
     if not resources and not asked.names:
-        report.error(("year", ""), f"Nothing supplies power in {period.year}.", "Name another year.")
+        report.error(("year", ""), tr("Nothing supplies power in {year}.", year=period.year), tr("Name another year."))
     elif asked.with_curves and resources and not any(resource.plant_names for resource in resources):
-        report.error(("curves", ""), "Lines and imports have no credit curves.", "Name a technology too.")
+        report.error(("curves", ""), tr("Lines and imports have no credit curves."), tr("Name a technology too."))
     report.refuse_if_errors()
 
     held = with_plan(case, plan)
@@ -88,10 +89,14 @@ def _loaded_zones(case: Case, period: Period, name: str | None, report: Report) 
             close = nearest(
                 name, (label for zone, area in case.zones.items() for label in (zone, area.country) if label)
             )
-            report.error(("load in", ""), f"There is no zone or country '{name}'.", f"The nearest is '{close}'.")
+            report.error(
+                ("load in", ""),
+                tr("There is no zone or country '{name}'.", name=name),
+                tr("The nearest is '{close}'.", close=close),
+            )
     if zones and not any(case.demand[zone][period.index].max() > 0 for zone in zones):
-        message = f"There is no demand for power in {listed(zones)} in {period.year}."
-        report.error(("load in" if name else "year", ""), message, "Name a place and a year that have some.")
+        message = tr("There is no demand for power in {zones} in {year}.", zones=listed(zones), year=period.year)
+        report.error(("load in" if name else "year", ""), message, tr("Name a place and a year that have some."))
     return zones
 
 
@@ -130,8 +135,10 @@ class _Measuring:
             return Measured(resource, size, average, None, 0.0)
         if mix.guessed:
             self.warnings.append(
-                f"These are not built and have no Duration, so one is assumed: {listed(mix.guessed)}."
-                " For another, fill it in."
+                tr(
+                    "These are not built and have no Duration, so one is assumed: {guessed}. For another, fill it in.",
+                    guessed=listed(mix.guessed),
+                )
             )
         step = _NEXT * plan.trials.peak
         more = partial(with_more, resource=resource, mix=mix, period=self.period, megawatts=step)
@@ -156,4 +163,6 @@ class _Measuring:
                 count = max([self.plan.level.count, *(match.count for each in own for match in each.matches)])
                 yield name, curve(name, self.plan, mix, largest, count)
             else:
-                self.warnings.append(f"{name} has no credit curve, since no model year can have any of it.")
+                self.warnings.append(
+                    tr("{name} has no credit curve, since no model year can have any of it.", name=name)
+                )

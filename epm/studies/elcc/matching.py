@@ -16,6 +16,7 @@ from scipy.optimize import bisect, brentq
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
+from epm.language import tr
 from epm.solver.clock import Clock
 from epm.studies.adequacy.outages import Draw
 from epm.studies.adequacy.simulation import Simulation
@@ -246,6 +247,8 @@ def _bracket(rising: Callable[[float], float], low: float, high: float) -> tuple
             return low, high
     raise NoPlanError(
         "failed",
-        "No added load gives the same unserved energy with and without the resource. The load may be added where "
-        "supply has no limit, or far from the shortage. Add it in another zone, with --load-in.",
+        tr(
+            "No added load gives the same unserved energy with and without the resource. The load may be added "
+            "where supply has no limit, or far from the shortage. Add it in another zone, with --load-in."
+        ),
     )

@@ -12,6 +12,7 @@ from epm.case.policies import ImportContract, Market
 from epm.case.time import Period
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.tables import Tables
+from epm.language import tr
 from epm.schema.columns import POWER, Names, label_key
 from epm.schema.projects import TECHNOLOGY_GROUPS
 
@@ -67,16 +68,33 @@ def named_resources(case: Case, tables: Tables, names: Sequence[str], report: Re
             first = alike[0]
             found.append(first)
             for other in (each for each in alike[1:] if not each.plant_names or each.plant_names != first.plant_names):
-                message = f"Both the {first.kind} and the {other.kind} are called {first.name}."
-                report.warning(("name", ""), f"{message} The {first.kind} is measured.", "Rename one for the other.")
+                message = tr(
+                    "Both the {kind} and the {other_kind} are called {first}.",
+                    kind=first.kind,
+                    other_kind=other.kind,
+                    first=first.name,
+                )
+                report.warning(
+                    ("name", ""),
+                    tr("{message} The {kind} is measured.", message=message, kind=first.kind),
+                    tr("Rename one for the other."),
+                )
         elif label_key(name) in map(label_key, case.places.excluded):
-            report.error(("name", ""), f"{name} is excluded from the case.", "Give it another Status.")
+            report.error(
+                ("name", ""), tr("{name} is excluded from the case.", name=name), tr("Give it another Status.")
+            )
         elif any(label_key(name) in tables.names[kind] for kind in _KNOWN_NAMES):
-            report.error(("name", ""), f"{name} supplies no power in this case.", "Leave it out.")
+            report.error(("name", ""), tr("{name} supplies no power in this case.", name=name), tr("Leave it out."))
         else:
-            message = f"There is no plant, storage unit, line, import, technology or technology group '{name}'."
+            message = tr(
+                "There is no plant, storage unit, line, import, technology or technology group '{name}'.", name=name
+            )
             close = nearest(name, (each.name for each in every))
-            report.error(("name", ""), message, f"The nearest is '{close}'." if close else "Add it to the case.")
+            report.error(
+                ("name", ""),
+                message,
+                tr("The nearest is '{close}'.", close=close) if close else tr("Add it to the case."),
+            )
     return list(dict.fromkeys(found))
 
 

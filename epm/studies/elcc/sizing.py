@@ -14,6 +14,7 @@ from epm.case.fields import rewritten
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
+from epm.language import tr
 from epm.studies.elcc.resources import Resource
 
 USUAL_HOURS = 4.0  # of a storage unit that is not built, if its duration is left to the plan
@@ -41,7 +42,7 @@ def mix_of(resource: Resource, held: Case, free: Case, period: Period) -> Mix:
     """
     installed = resource.size(held, period)
     if not installed and any(line.reactance for line in resource.lines(held)):
-        raise UnknownMix("A line with a reactance changes the flows on others, and cannot be built MW by MW.")
+        raise UnknownMix(tr("A line with a reactance changes the flows on others, and cannot be built MW by MW."))
     if assets := resource.trade_assets(held):
         return Mix({asset.key: 1.0 for asset in assets}, {})
     if installed:
@@ -49,7 +50,7 @@ def mix_of(resource: Resource, held: Case, free: Case, period: Period) -> Mix:
         sizes = {asset.key: asset.bounds(period)[1] / installed for plant in built for asset in _assets(held, plant)}
         return Mix(sizes, {plant.name: 1 / installed for plant in built})
     if not (plants := resource.plants(free)):
-        raise UnknownMix("Its limit is 0 in that year.")
+        raise UnknownMix(tr("Its limit is 0 in that year."))
     plants = [plant for plant in plants if plant.asset.bounds(period)[1]] or plants
     sizes, rivers, guessed = {}, {}, []
     for plant in plants:
@@ -57,13 +58,15 @@ def mix_of(resource: Resource, held: Case, free: Case, period: Period) -> Mix:
         for part in _assets(free, plant)[1:]:
             if (ratio := _per_megawatt(free, plant, part)) is None:
                 if not plant.storage or plant.generates:
-                    raise UnknownMix(f"The size of the {part.kind} of {plant.name} is left to the plan.")
+                    raise UnknownMix(
+                        tr("The size of the {kind} of {plant} is left to the plan.", kind=part.kind, plant=plant.name)
+                    )
                 ratio = min(max(USUAL_HOURS, plant.storage.least_duration), plant.storage.most_duration)
                 guessed.append(f"{plant.name} ({ratio:g} h)")
             sizes[part.key] = ratio / len(plants)
         if plant in free.reservoirs:
             if not 0 < plant.asset.ceiling < math.inf:
-                raise UnknownMix(f"{plant.name} has no Capacity among which to share its water.")
+                raise UnknownMix(tr("{plant} has no Capacity among which to share its water.", plant=plant.name))
             rivers[plant.name] = 1 / plant.asset.ceiling / len(plants)
     return Mix(sizes, rivers, tuple(guessed))
 

@@ -8,6 +8,7 @@ import pandas as pd
 from epm.case import Case
 from epm.case.time import Period
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results.frames import frame
 from epm.results.headlines import Headline
 from epm.studies.elcc.curves import Segment
@@ -144,52 +145,82 @@ def _warnings(case: Case, period: Period, plan: System, found: Sequence[Measured
         return listed(each.resource.name for each in found if any(test(*item) for item in each.matches.items()))
 
     if unbuilt := listed(each.resource.name for each in found if each.marginal and not each.size):
-        yield f"The plan has none of these in {year}, so they have only a marginal ELCC: {unbuilt}."
+        yield tr(
+            "The plan has none of these in {year}, so they have only a marginal ELCC: {unbuilt}.",
+            year=year,
+            unbuilt=unbuilt,
+        )
     lifted = listed(each.resource.name for each in found if each.average and each.average.lift)
     if plan.is_random:
-        remedy = "To measure at the plan's own reliability, give more --samples."
+        remedy = tr("To measure at the plan's own reliability, give more --samples.")
         if lift := plan.level.load:
             yield f"Too few samples of {year} lose load, so the marginal ELCC is for {lift:,.1f} MW more load. {remedy}"
         if lifted:
             yield f"Too few samples lose load even without these, so load is added on both sides: {lifted}. {remedy}"
     else:
         if (lift := plan.level.load) > _NOTABLE * trials.peak:
-            yield f"The plan loses no load in {year}, so the marginal ELCC is for {lift:,.1f} MW more, where it would."
+            yield tr(
+                "The plan loses no load in {year}, so the marginal ELCC is for {lift:,.1f} MW more, where it would.",
+                year=year,
+                lift=lift,
+            )
         if lifted:
-            yield f"No load is lost even without these, so their ELCC is the rise in the load that is met: {lifted}."
-        yield "Nothing in the plan has an Outage rate, so no outages are drawn, and the intervals have no width."
+            yield tr(
+                "No load is lost even without these, so their ELCC is the rise in the load that is met: {lifted}.",
+                lifted=lifted,
+            )
+        yield tr("Nothing in the plan has an Outage rate, so no outages are drawn, and the intervals have no width.")
     demand = sum(mw[period.index] @ case.time.weight for mw in case.demand.values())
     deep = max(_FAR_LESS_RELIABLE * plan.eens(0.0, plan.level.count), _DEEP_SHORTAGE * demand)
     if vital := listed(each.resource.name for each in found if each.average and each.average.eens > deep):
         yield (
-            f"Without these, over {_DEEP_SHORTAGE:.0%} of demand is lost, and their average ELCC is measured at that "
-            f"shortage: {vital}. It may be far from their credit at the plan's own reliability, which --curves "
-            "measures for a technology of plants or storage."
+            tr(
+                "Without these, over {deep_shortage:.0%} of demand is lost, and their average ELCC is measured at "
+                "that shortage: {vital}. It may be far from their credit at the plan's own reliability, which "
+                "--curves measures for a technology of plants or storage.",
+                deep_shortage=_DEEP_SHORTAGE,
+                vital=vital,
+            )
         )
     if rising := listed(each.resource.name for each in found if _is_worth_more_at_the_margin(each)):
         yield (
-            f"The marginal credit of these is above their average: {rising}. The average is measured without them, "
-            "where shortages are longer and deeper, and the marginal at the plan's own EENS, for a small unit. The "
-            "table Searches has both EENS. To value building more, use the marginal credit."
+            tr(
+                "The marginal credit of these is above their average: {rising}. The average is measured without them, "
+                "where shortages are longer and deeper, and the marginal at the plan's own EENS, for a small unit. "
+                "The table Searches has both EENS. To value building more, use the marginal credit.",
+                rising=rising,
+            )
         )
     if unseen := names(lambda match, _: not match.is_well_seen):
-        yield f"Few samples lose load with these, so their intervals may be too narrow: {unseen}. Give more --samples."
+        yield tr(
+            "Few samples lose load with these, so their intervals may be too narrow: {unseen}. Give more --samples.",
+            unseen=unseen,
+        )
     if trials.precision and (wide := names(lambda match, size: match.margin > _WIDE * trials.precision * size)):
-        yield f"The intervals of these are over twice as wide as the precision: {wide}. Give more --samples."
+        yield tr(
+            "The intervals of these are over twice as wide as the precision: {wide}. Give more --samples.", wide=wide
+        )
     if len(case.zones) > 1 and (beyond := names(lambda match, size: match.load - match.margin > 1.01 * size)):
         yield (
-            f"These carry more load than their capacity, since some of it is added in zones that have power to spare: "
-            f"{beyond}. To add it all where the shortage is, give --load-in."
+            tr(
+                "These carry more load than their capacity, since some of it is added in zones that have power to "
+                "spare: {beyond}. To add it all where the shortage is, give --load-in.",
+                beyond=beyond,
+            )
         )
     if has_curves and not (case.planning_reserve or case.zonal_reserve):
-        yield "The case has no planning reserve, so the credit curves cannot change its plan. Fill in Planning reserve."
+        yield tr(
+            "The case has no planning reserve, so the credit curves cannot change its plan. Fill in Planning reserve."
+        )
     if not case.time.is_real_year or case.time.is_sample:
         yield (
-            "The steps are not a whole year in order. If their days lack the peak or a long calm, the ELCC of sun, "
-            "wind and storage is too high. To check that, name the case of a full year."
+            tr(
+                "The steps are not a whole year in order. If their days lack the peak or a long calm, the ELCC of "
+                "sun, wind and storage is too high. To check that, name the case of a full year."
+            )
         )
     if case.cut_down:
-        yield f"This is a quick run: {case.cut_down}."
+        yield tr("This is a quick run: {cut_down}.", cut_down=case.cut_down)
 
 
 def _is_worth_more_at_the_margin(each: Measured) -> bool:

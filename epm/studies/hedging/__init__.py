@@ -16,6 +16,7 @@ from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.language import tr
 from epm.model.part import Key, Options
 from epm.results import make_results
 from epm.schema.scenarios import FUTURES
@@ -47,9 +48,9 @@ def hedge(
     That plan is tried in every scenario, as is each scenario's own plan.
     """
     if len(chances) < 2:
-        remedy = "List them here with their probabilities, or name each with --future."
+        remedy = tr("List them here with their probabilities, or name each with --future.")
         with study.unseen.explaining():
-            raise refusal(FUTURES.name, "There are fewer than two scenarios.", remedy)
+            raise refusal(FUTURES.name, tr("There are fewer than two scenarios."), remedy)
     base, (weight, tail) = study.varied(next(iter(study.variations.values()))), weight_and_tail
     cvar = Cvar(base.settings.cvar_weight if weight is None else weight, tail or base.settings.cvar_tail)
     cases = {each: solving.stated(study.varied(each)) for each in chances}
@@ -130,21 +131,36 @@ def _hedge(
     outcomes = {plan: _outcomes(futures, hedged if plan == HEDGED else tried(plan)) for plan in decided}
     warnings = []
     if together.result.status != OPTIMAL:
-        warnings.append(f"The solve for all scenarios ended as '{together.result.status}', so a better plan may exist.")
+        warnings.append(
+            tr(
+                "The solve for all scenarios ended as '{status}', so a better plan may exist.",
+                status=together.result.status,
+            )
+        )
     if uneven := _unevenly_limited(futures, shared):
         # The joint model orders only what every scenario allows, so a plan whose order is reduced may cost less.
-        warnings.append(f"The scenarios allow different amounts of {listed(uneven)}, so a better plan may exist.")
+        warnings.append(
+            tr("The scenarios allow different amounts of {uneven}, so a better plan may exist.", uneven=listed(uneven))
+        )
         if (best := min(outcomes, key=lambda plan: weighted_npv(cvar, outcomes[plan]))) != HEDGED:
             hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
     if not is_as_alone:
         warnings.append(
-            f"What is ordered of {listed(dict.fromkeys(key[2] for key in peakers))} by {until} fills the gap of every "
-            "scenario, whatever that costs. To let the plan size it, clear Fills the gap."
+            tr(
+                "What is ordered of {fromkeys} by {until} fills the gap of every scenario, whatever that costs. "
+                "To let the plan size it, clear Fills the gap.",
+                fromkeys=listed(dict.fromkeys(key[2] for key in peakers)),
+                until=until,
+            )
         )
     results = {}
     for (name, *_), found in zip(futures, hedged, strict=True):
         assert found
-        caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
+        caveat = tr(
+            "This is the hedged plan in {name}. Prices take what it decides by {until} as given.",
+            name=name,
+            until=until,
+        )
         results[name] = make_results(found.case, found, Clock(), caveat)
     table = shared_table(futures, decided)
     return as_findings(base, until, cvar, table, outcomes, results, together.result.gap, warnings)
@@ -172,14 +188,20 @@ def _checked_year(base: Case, cases: Mapping[str, Case], until: int | None) -> i
     years = [period.year for period in base.periods]
     for name, case in cases.items():
         if case.settings.foresight is not None:
-            raise refusal(SETTINGS.name, "A myopic plan cannot hedge.", "Leave Foresight blank.")
+            raise refusal(SETTINGS.name, tr("A myopic plan cannot hedge."), tr("Leave Foresight blank."))
         if [period.year for period in case.periods] != years or case.settings.variant != base.settings.variant:
             raise refusal(
-                FUTURES.name, f"{name} has other model years, or another variant.", "Give all scenarios the same."
+                FUTURES.name,
+                tr("{name} has other model years, or another variant.", name=name),
+                tr("Give all scenarios the same."),
             )
     until = until or base.settings.hedge_until or years[0]
     if until < years[0]:
-        raise refusal("Hedge until", f"Nothing is decided by {until}.", f"Give {years[0]} or a later year.")
+        raise refusal(
+            "Hedge until",
+            tr("Nothing is decided by {until}.", until=until),
+            tr("Give {years} or a later year.", years=years[0]),
+        )
     return until
 
 

@@ -11,6 +11,7 @@ from epm.case import Case
 from epm.case.changes import orders
 from epm.case.peakers import with_peakers_free
 from epm.inputs.base.report import each_once
+from epm.language import tr
 from epm.model.part import Key
 from epm.results import Results
 from epm.results.frames import MILLION, NOISE, frame
@@ -161,11 +162,16 @@ def as_findings(
     if cvar.weight and cvar.tail >= _LIKE_A_CONFIDENCE_LEVEL:
         warnings.insert(
             0,
-            f"The CVaR tail is {100 * cvar.tail:g}% of all outcomes, so the CVaR is close to the expected NPV. For a "
-            "CVaR at a confidence level of 95%, give a tail of 5%.",
+            tr(
+                "The CVaR tail is {tail:g}% of all outcomes, so the CVaR is close to the expected NPV. For a CVaR "
+                "at a confidence level of 95%, give a tail of 5%.",
+                tail=100 * cvar.tail,
+            ),
         )
     if not len(shared):
-        warnings.insert(0, f"No plan builds or retires anything by {until}, so all are the same. Give a later year.")
+        warnings.insert(
+            0, tr("No plan builds or retires anything by {until}, so all are the same. Give a later year.", until=until)
+        )
     return Findings.of(
         base,
         "hedging",

@@ -21,6 +21,7 @@ from epm.finance import basis as items
 from epm.finance.basis import ASSUMPTIONS, BASIS, VALUE, Basis, Item, in_currencies
 from epm.finance.statements import Statements
 from epm.inputs.base.report import listed
+from epm.language import tr
 from epm.results.assets import new_vintages
 from epm.results.catalogue import Table
 from epm.results.frames import MILLION, Tables, frame, ratio
@@ -286,11 +287,17 @@ def warnings(tables: Tables) -> Iterator[str]:
     planned = np.nan_to_num(ratio(lost, basis.series(items.SERVED) + lost))
     if (is_low := (given > 0) & (given < planned - 5e-4)).any():
         yield (
-            f"Total losses on Finance by year are below the plan's own losses in {listed(years[is_low])}, so the "
-            "plan's are used for the sales. Give the total, with the Grid losses and those of the lines."
+            tr(
+                "Total losses on Finance by year are below the plan's own losses in {years}, so the plan's are used "
+                "for the sales. Give the total, with the Grid losses and those of the lines.",
+                years=listed(years[is_low]),
+            )
         )
     if basis.series(items.ANNUITIES).any():
         yield (
-            "Some assets have an annuity but no capex in the study: they were built before it, are renewed, or have no "
-            "Capex. The tariff pays their annuities, so leave them out of the Opening rate base and Existing debt."
+            tr(
+                "Some assets have an annuity but no capex in the study: they were built before it, are renewed, or "
+                "have no Capex. The tariff pays their annuities, so leave them out of the Opening rate base and "
+                "Existing debt."
+            )
         )

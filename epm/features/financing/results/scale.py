@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.finance import basis as items
 from epm.finance.basis import BASIS, VALUE, Basis
+from epm.language import tr
 from epm.results.frames import Tables
 
 # Wide enough for a utility of old dams, and narrow enough to catch a factor of 1,000.
@@ -33,17 +34,28 @@ def out_of_scale(tables: Tables, basis: Basis) -> Iterator[str]:
         if amount > most * local:
             is_cost_sound = False
             yield (
-                f"The column {name} comes to {amount / local:,.0f} times what the plan pays in its dearest year. "
-                f"Type it {unit}, and the Exchange rate as local money for one unit of the case's currency."
+                tr(
+                    "The column {name} comes to {amount:,.0f} times what the plan pays in its dearest year. Type it "
+                    "{unit}, and the Exchange rate as local money for one unit of the case's currency.",
+                    name=name,
+                    amount=amount / local,
+                    unit=unit,
+                )
             )
     if 0 < (debt := basis.series(items.EXISTING_DEBT).max()) < _LEAST_DEBT * yearly:
-        yield f"Existing debt is at most {debt * 1e6:,.6g} a year. Type it in full, and not in millions."
+        yield tr(
+            "Existing debt is at most {debt:,.6g} a year. Type it in full, and not in millions.", debt=debt * 1000000.0
+        )
     given, needed = (tariffs[name].to_numpy(dtype=float) for name in ("Given tariff", "Cost-reflective tariff"))
     if is_cost_sound and (both := np.flatnonzero((given > 0) & (needed > 0))).size:
         at = both[0]
         if not 1 / _MOST_TARIFF < given[at] / needed[at] < _MOST_TARIFF:
             yield (
-                f"The Tariff on Finance by year is {given[at]:,.6g} in {tariffs['Calendar year'].iloc[at]}, where the "
-                f"cost-reflective tariff is {needed[at]:,.4g}. Type it in the local currency for a kWh, and not in "
-                "cents or for a MWh."
+                tr(
+                    "The Tariff on Finance by year is {given:,.6g} in {iloc}, where the cost-reflective tariff is "
+                    "{needed:,.4g}. Type it in the local currency for a kWh, and not in cents or for a MWh.",
+                    given=given[at],
+                    iloc=tariffs["Calendar year"].iloc[at],
+                    needed=needed[at],
+                )
             )

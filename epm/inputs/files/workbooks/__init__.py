@@ -10,6 +10,7 @@ from epm.case.problems import InputError, refusal
 from epm.inputs.base.grids import Grid, unopened
 from epm.inputs.files import limits
 from epm.inputs.files.workbooks import ods, xls, xlsb, xlsx
+from epm.language import tr
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".xltx", ".xltm")
 _OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK"
@@ -49,12 +50,14 @@ def _reader(path: Path) -> Callable[[Path, Collection[str] | None], list[Grid]]:
 
 def _not_a_workbook(path: Path, start: bytes) -> InputError:
     if path.name.startswith("~$"):
-        message = "The file is not a readable workbook: it is the lock file that Excel puts beside an open workbook."
-        return refusal(path, message, "Name the workbook itself.")
+        message = tr(
+            "The file is not a readable workbook: it is the lock file that Excel puts beside an open workbook."
+        )
+        return refusal(path, message, tr("Name the workbook itself."))
     if not start:
-        return refusal(path, "The file is not a readable workbook: it is empty.", "Save or download it again.")
-    message = "The file is not a readable workbook: it is another kind of file under this name."
-    return refusal(path, message, "Open it in a spreadsheet program, and save it as .xlsx.")
+        return refusal(path, tr("The file is not a readable workbook: it is empty."), tr("Save or download it again."))
+    message = tr("The file is not a readable workbook: it is another kind of file under this name.")
+    return refusal(path, message, tr("Open it in a spreadsheet program, and save it as .xlsx."))
 
 
 @contextmanager
@@ -73,9 +76,9 @@ def workbook_errors(path: Path) -> Iterator[None]:
         if isinstance(error, OSError) and error.filename:
             raise unopened(path, error) from error
         if isinstance(error, PermissionError):
-            message = "The file is not a readable workbook: it is protected by a password."
-            raise refusal(path, message, "Open it, remove the password, and save it.") from error
-        message = "The file is not a readable workbook: it is damaged or cut short."
+            message = tr("The file is not a readable workbook: it is protected by a password.")
+            raise refusal(path, message, tr("Open it, remove the password, and save it.")) from error
+        message = tr("The file is not a readable workbook: it is damaged or cut short.")
         raise refusal(
-            path, message, "Let a spreadsheet program repair it and save it, or go back to a copy."
+            path, message, tr("Let a spreadsheet program repair it and save it, or go back to a copy.")
         ) from error

@@ -14,6 +14,7 @@ from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.split_stamps import date_of
 from epm.inputs.layout.series.stamp_columns import TimeColumns, counted
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
+from epm.language import tr
 from epm.schema.columns import Sheet, label_key
 
 NAMELESS = "Value"  # heads a series whose table does not name it
@@ -32,7 +33,7 @@ def spread_days(grid: Grid, header_row: int, sheet: Sheet, needs: SeriesNeeds, r
     if found.full_stamps or "hour" in found.named or not (dates if needs.has_steps else date_of(found)):
         return
     if len(steps) not in _WIDTHS and not needs.has_steps:
-        reason = f"It has a row for each day, with {len(steps)} steps across."
+        reason = tr("It has a row for each day, with {count} steps across.", count=len(steps))
         raise unknown_layout(address(header_row, min(steps)), reason)
     others = [at for at in found.samples if at not in steps and at not in dates]
     names = next((at for at in others if label_key(to_label(found.samples[at][0])) in needs.names), None)
@@ -65,9 +66,9 @@ def spread_days(grid: Grid, header_row: int, sheet: Sheet, needs: SeriesNeeds, r
         for at, cell in enumerate(cells)
     }
     place = grid.name, address(header_row, min(steps))
-    report.note(place, "Each row is read as a day, with its steps across.")
+    report.note(place, tr("Each row is read as a day, with its steps across."))
     if unused := [to_label(header[at]) for at in others if at != names]:
-        report.note(place, f"These columns are not used: {listed(unused)}.")
+        report.note(place, tr("These columns are not used: {unused}.", unused=listed(unused)))
 
 
 def _step_named(header: Any) -> Any:

@@ -9,6 +9,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import is_date, read_clock, read_stamp
 from epm.inputs.layout.header_names import count_known, parse_header
 from epm.inputs.layout.series.stamp_columns import counted
+from epm.language import tr
 from epm.schema.columns import Sheet
 
 _LAYOUTS = (
@@ -135,7 +136,7 @@ def drop_footer(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> No
             end = last + 1
     filled = [number for number in range(end, len(grid.rows)) if not all(map(is_blank, grid.rows[number]))]
     if filled and any(is_date(cell) or is_figure(cell) for cell in grid.rows[end - 1]):
-        report.note((grid.name, address(filled[0], 0)), "The text from here on is read as a footer.")
+        report.note((grid.name, address(filled[0], 0)), tr("The text from here on is read as a footer."))
         del grid.rows[end:]
 
 
@@ -162,21 +163,25 @@ def refuse_unknown_layout(
     distinct = len({str([cell_at(row, at) for at in times]) for row in rows})
     last = map(filled_cells, grid.rows[-3 * _LONG :])
     if sum(len(cells) == 1 and bool(_UNSPLIT.match(str(cells[0]))) for cells in last) > _LONG:
-        raise BadLayout("", "Each row lies in one cell.", "Split it: in Excel, with Data, Text to Columns.")
+        raise BadLayout("", tr("Each row lies in one cell."), tr("Split it: in Excel, with Data, Text to Columns."))
     cell = address(header_row, 0)
     if sum(map(is_date, header)) > _LONG:
-        raise unknown_layout(cell, "The dates run across the columns.")
+        raise unknown_layout(cell, tr("The dates run across the columns."))
     if len(rows) <= _LONG:
         return
     if stamps is not None and is_date(cell_at(header, stamps)):
-        raise unknown_layout(cell, "The table has no header row.")
+        raise unknown_layout(cell, tr("The table has no header row."))
     if distinct * 3 < len(rows) * 2:
         if times in ([], [keys.get("year")]):
-            raise unknown_layout(cell, "No column gives the time of the rows.")
-        raise unknown_layout(cell, f"The table has about {round(len(rows) / distinct):,} rows for each time.")
+            raise unknown_layout(cell, tr("No column gives the time of the rows."))
+        raise unknown_layout(
+            cell, tr("The table has about {count:,} rows for each time.", count=round(len(rows) / distinct))
+        )
     is_numbered = stamps is None and not has_steps and keys.keys() - {"year"} == {"step"} and distinct > 96
     if is_numbered and read_clock(cell_at(rows[0], keys["step"])) is None:
-        raise unknown_layout(cell, f"The {len(rows):,} numbered rows are not the hours of a whole year.")
+        raise unknown_layout(
+            cell, tr("The {count:,} numbered rows are not the hours of a whole year.", count=len(rows))
+        )
 
 
 def unknown_layout(cell: str, reason: str) -> BadLayout:

@@ -14,6 +14,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, Readings, read_clock, read_month, read_stamp
 from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.layout.series.stamp_columns import TimeColumns, counted, whole
+from epm.language import tr
 from epm.schema.columns import STAMP
 
 _YEARS_BY_DAYS = {365: COMMON_YEAR, 366: LEAP_YEAR}
@@ -89,7 +90,9 @@ def _stamp_numbered_hours(grid: Grid, header_row: int, found: TimeColumns, repor
             first, start, length = numbered
             grid.rows[number] = with_cell(row, at, start + (count - first) * length)
     grid.states_year, grid.rows[header_row] = False, with_cell(found.header, at, STAMP.name)
-    message = f"Number {first} is read as the first {length.seconds // 60} minutes of 1 January."
+    message = tr(
+        "Number {first} is read as the first {seconds} minutes of 1 January.", first=first, seconds=length.seconds // 60
+    )
     report.note((grid.name, address(header_row, at)), message)
 
 
@@ -113,7 +116,7 @@ def _day_of_year(found: TimeColumns) -> _Half | None:
         day = whole(cell_at(row, at))
         return read_stamp(datetime(year, 1, 1) + timedelta(days=day - 1)) if day else {}
 
-    return _Half([at], read, "Day 1 is read as 1 January.", states_year=False)
+    return _Half([at], read, tr("Day 1 is read as 1 January."), states_year=False)
 
 
 def _bad_stamp(grid: Grid, number: int, columns: list[int]) -> Unreadable:
@@ -121,7 +124,7 @@ def _bad_stamp(grid: Grid, number: int, columns: list[int]) -> Unreadable:
     for at in columns:
         if isinstance(cell := spelt_error(cell_at(row, at)) or cell_at(row, at), Unreadable):
             return replace(cell, message=cell.message.replace("The cell", f"The cell {grid.address(number, at)}"))
-    return Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
+    return Unreadable(tr("The row lacks a valid date or time of day."), tr("Give both as in the other rows."))
 
 
 def _clock(found: TimeColumns) -> _Half | None:
@@ -151,7 +154,15 @@ def _numbered_steps(found: TimeColumns) -> _Half | None:
             return None
         return numbers.index(number) * length + timedelta(minutes=sum(filter(None, minutes)))
 
-    return _Half(columns, read, f"Number {usual[0]} is read as the first {length.seconds // 60} minutes of the day.")
+    return _Half(
+        columns,
+        read,
+        tr(
+            "Number {usual} is read as the first {seconds} minutes of the day.",
+            usual=usual[0],
+            seconds=length.seconds // 60,
+        ),
+    )
 
 
 def _date(found: TimeColumns) -> _Half | None:
@@ -188,6 +199,10 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
             return read_stamp(datetime(year, month, day))
         return {}
 
-    note = f"These dates are placed in a year that begins in {unstated}." if 0 in years or is_typical else ""
+    note = (
+        tr("These dates are placed in a year that begins in {unstated}.", unstated=unstated)
+        if 0 in years or is_typical
+        else ""
+    )
     is_model_year_too = not is_typical and to_label(found.header[columns[-1]]).lower() == "year"
     return _Half(columns[:2] if is_model_year_too else columns, read, note, states_year=not note)

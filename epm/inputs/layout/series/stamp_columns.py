@@ -10,6 +10,7 @@ from typing import Any
 from epm.inputs.base.grids import Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import MINUTE, MONTHS, ORDERS, Readings, names_ends, read_clock, read_month, read_stamp
+from epm.language import tr
 from epm.schema.columns import header_key
 
 _HEADERS = {
@@ -134,4 +135,6 @@ def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -
         for number in (header_row, *columns.body):
             grid.rows[number] = [None if at in dropped else cell for at, cell in enumerate(grid.rows[number])]
     for at in sorted(dropped):
-        report.note((grid.name, grid.address(header_row, at)), "This column repeats the time stamps, and is not read.")
+        report.note(
+            (grid.name, grid.address(header_row, at)), tr("This column repeats the time stamps, and is not read.")
+        )

@@ -17,6 +17,7 @@ from epm.inputs.layout.series.day_rows import NAMELESS
 from epm.inputs.layout.series.find_table import is_figure, refuse_unknown_layout
 from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
+from epm.language import tr
 from epm.schema.columns import STAMP, Sheet, label_key
 from epm.schema.system import PRICE_SERIES
 
@@ -84,8 +85,8 @@ def series_headers(
         renamed = {} if used else _named_by_case(grid, header_row, columns, sheet, needs, report)
     for column in (*used, *renamed):
         if all(map(is_missing, column.cells)):
-            message = f"The column '{column.header}' has no values."
-            raise BadLayout(grid.address(header_row, column.at), message, "Fill it in, or download it again.")
+            message = tr("The column '{header}' has no values.", header=column.header)
+            raise BadLayout(grid.address(header_row, column.at), message, tr("Fill it in, or download it again."))
     others = [column for column in columns if column not in used and column not in renamed]
     is_in_doubt = False
     if is_chosen:
@@ -101,7 +102,10 @@ def series_headers(
         unused = left_out = _unknown(others, bool(used or renamed), sheet, needs, place, report)
         is_in_doubt = any(column.has_figures and not column.is_forecast for column in left_out)
     if unused:
-        report.note(place, f"These columns are not used: {listed((column.header for column in unused), most=20)}.")
+        report.note(
+            place,
+            tr("These columns are not used: {names}.", names=listed((column.header for column in unused), most=20)),
+        )
     headers: dict[int, str | None] = dict.fromkeys(column.at for column in left_out)
     for column, name in renamed.items():
         unit = "" if needs.divisor else _unit_of(column, name, others, sheet)  # or else the user converts the values
@@ -109,8 +113,14 @@ def series_headers(
             if not any(units.is_same(unit, right) for right in (f"$/{units.fuel}", "$/t")):
                 report.warning(
                     (grid.name, grid.address(header_row, column.at)),
-                    f"{name} is stated in '{unit}', but prices are read in {units.currency} per {units.fuel} or tonne.",
-                    "Convert it, with Divide by on Files. If it is right as it is, give 1 there.",
+                    tr(
+                        "{name} is stated in '{unit}', but prices are read in {currency} per {fuel} or tonne.",
+                        name=name,
+                        unit=unit,
+                        currency=units.currency,
+                        fuel=units.fuel,
+                    ),
+                    tr("Convert it, with Divide by on Files. If it is right as it is, give 1 there."),
                 )
             unit = ""
         headers[column.at] = f"{name} [{unit or '-'}]"
@@ -145,10 +155,10 @@ def _keep_year(grid: Grid, header_row: int, stamps: int | None, year: int) -> No
         for stamp in (read_stamp(cell_at(row, stamps)).values() if stamps is not None and number > header_row else ())
     }
     if year not in years.values() or not grid.states_year:
-        message = f"The file has no time stamps of {year}."
+        message = tr("The file has no time stamps of {year}.", year=year)
         if years and grid.states_year:
             message += f" It runs from {min(years.values())} to {max(years.values())}."
-        raise BadLayout("", message, "Correct or clear Data year on Files.")
+        raise BadLayout("", message, tr("Correct or clear Data year on Files."))
     grid.rows = [row if years.get(number, year) == year else [] for number, row in enumerate(grid.rows)]
 
 
@@ -169,9 +179,13 @@ def _chosen(columns: list[_Column], needs: SeriesNeeds, cell: str) -> _Column:
         found = exact or _actual(columns)
     if len(found) == 1:
         return found[0]
-    message = f"Several columns could be '{name}'." if found else f"There is no column of values '{name}'."
+    message = (
+        tr("Several columns could be '{name}'.", name=name)
+        if found
+        else tr("There is no column of values '{name}'.", name=name)
+    )
     headers = listed((f"'{column.header}'" for column in found or columns), most=12)
-    raise BadLayout(cell, message, f"Under Column on Files, give one of: {headers}.")
+    raise BadLayout(cell, message, tr("Under Column on Files, give one of: {headers}.", headers=headers))
 
 
 def _named_by_case(
@@ -195,20 +209,28 @@ def _named_by_case(
     if is_guess:
         named = {found[0]: needs.lacking[0]}
     elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
-        message = f"It is not clear which {sheet.across} the values are for."
-        raise BadLayout(grid.address(header_row, found[0].at), message, "Name the file on Files, and give its Name.")
+        message = tr("It is not clear which {across} the values are for.", across=sheet.across)
+        raise BadLayout(
+            grid.address(header_row, found[0].at), message, tr("Name the file on Files, and give its Name.")
+        )
     for column, name in named.items():
         place = grid.name, grid.address(header_row, column.at)
         if grid.moved:
-            message = f"The values are read as the {sheet.across} {name}."
+            message = tr("The values are read as the {across} {name}.", across=sheet.across, name=name)
         else:
-            message = f"'{column.header}' is read as the {sheet.across} {name}."
+            message = tr(
+                "'{header}' is read as the {across} {name}.", header=column.header, across=sheet.across, name=name
+            )
         if column.is_forecast:
-            report.warning(place, f"{message} It is a forecast, and the table has no actual values.", _NAME_IT)
+            report.warning(
+                place, tr("{message} It is a forecast, and the table has no actual values.", message=message), _NAME_IT
+            )
         elif not _is_unambiguous(column, name, sheet):
-            report.warning(place, f"{message} Its header may mean something else, or another unit.", _NAME_IT)
+            report.warning(
+                place, tr("{message} Its header may mean something else, or another unit.", message=message), _NAME_IT
+            )
         elif is_guess and len(needs.names) > 1:
-            report.warning(place, f"{message} It is the only one that lacks values.", _NAME_IT)
+            report.warning(place, tr("{message} It is the only one that lacks values.", message=message), _NAME_IT)
         else:
             report.note(place, message)
     return named
@@ -258,11 +280,19 @@ def _unknown(
     figures = [column for column in left_out if column.has_figures]
     headers = listed(f"'{column.header}'" for column in figures)
     if not has_known and len(left_out) == len(others) and figures and needs.names:
-        message = f"No column is headed by a {sheet.across} of the case. The headers are: {headers}."
+        message = tr(
+            "No column is headed by a {across} of the case. The headers are: {headers}.",
+            across=sheet.across,
+            headers=headers,
+        )
         raise BadLayout(place[1], message, _NAME_IT)
     if doubtful := [f"'{column.header}'" for column in figures if not column.is_forecast]:
-        message = f"These columns name no {sheet.across} of the case, and are not read: {listed(doubtful)}."
-        remedy = f"If one is a {sheet.across}, add it to the case. If not, start its header with #."
+        message = tr(
+            "These columns name no {across} of the case, and are not read: {doubtful}.",
+            across=sheet.across,
+            doubtful=listed(doubtful),
+        )
+        remedy = tr("If one is a {across}, add it to the case. If not, start its header with #.", across=sheet.across)
         report.warning(place, message, remedy)
     return left_out
 

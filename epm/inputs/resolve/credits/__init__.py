@@ -18,6 +18,7 @@ from epm.inputs.resolve.credits.energy import Derived, EnergyCredits
 from epm.inputs.resolve.credits.imports import firm_imports
 from epm.inputs.resolve.credits.peaks import Peaks
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import CAPACITY_CREDITS, PLANTS, STORAGE
 
 
@@ -45,7 +46,9 @@ def with_credits(scope: Scope, case: Case) -> Case:
 
     derived = {plant.name: derive(plant) for plant in case.plants}
     if names := [name for name, each in derived.items() if each.basis is Basis.WATER]:
-        message = f"No hydro condition covers {listed(names)}, so the case's own water stands for a dry year."
+        message = tr(
+            "No hydro condition covers {names}, so the case's own water stands for a dry year.", names=listed(names)
+        )
         scope.report.note(scope.setting_at("firm_duration"), message)
     return replace(
         case,

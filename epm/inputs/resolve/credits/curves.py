@@ -11,6 +11,7 @@ from epm.case.policies import Area
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.assets import CREDIT_CURVES, PLANTS, STORAGE
 
 
@@ -26,8 +27,8 @@ def resolve_curves(
         if area := scope.area(row):
             groups.setdefault((row.values["technology"], area), []).append(row)
     if groups and not has_margin:
-        message = "Credit curves has no effect, since no area has a margin on Planning reserve or Zonal reserve."
-        scope.report.warning(scope.rows(CREDIT_CURVES)[0].at(), message, "Give one, or remove these rows.")
+        message = tr("Credit curves has no effect, since no area has a margin on Planning reserve or Zonal reserve.")
+        scope.report.warning(scope.rows(CREDIT_CURVES)[0].at(), message, tr("Give one, or remove these rows."))
     curves, covered = [], set[tuple[str, str]]()
     for technology, area in sorted(groups, key=lambda key: (not key[1].zone, not key[1].country)):
         rows = groups[technology, area]
@@ -44,17 +45,28 @@ def resolve_curves(
 def _check_shape(scope: Scope, rows: list[Row]) -> None:
     name, error = rows[0].values["technology"], scope.report.error
     if rows[0].values["above"] and len(scope.rows(CREDIT_CURVES)) == len(scope.tables[CREDIT_CURVES].rows):
-        message = f"The curve of {name} gives no credit for its first {rows[0].values['above']:g} MW."
-        error(rows[0].at("above"), message, "Add a row with Above 0.")
+        message = tr(
+            "The curve of {name} gives no credit for its first {above:g} MW.", name=name, above=rows[0].values["above"]
+        )
+        error(rows[0].at("above"), message, tr("Add a row with Above 0."))
     for before, row in pairwise(rows):
         if row.values["above"] == before.values["above"]:
-            error(row.at("above"), f"The curve of {name} has two rows for this size.", "Remove one of the two.")
+            error(
+                row.at("above"),
+                tr("The curve of {name} has two rows for this size.", name=name),
+                tr("Remove one of the two."),
+            )
         elif row.values["capacity_credit"] > before.values["capacity_credit"]:
             error(
                 row.at("capacity_credit"),
-                f"The credit of {name} rises from {before.values['capacity_credit']:g} to "
-                f"{row.values['capacity_credit']:g} as more is installed.",
-                "A curve may only fall or stay level. Lower this credit, or give both rows their mean.",
+                tr(
+                    "The credit of {name} rises from {capacity_credit:g} to {other_capacity_credit:g} as more is "
+                    "installed.",
+                    name=name,
+                    capacity_credit=before.values["capacity_credit"],
+                    other_capacity_credit=row.values["capacity_credit"],
+                ),
+                tr("A curve may only fall or stay level. Lower this credit, or give both rows their mean."),
             )
 
 
@@ -63,19 +75,26 @@ def _report_others(scope: Scope, row: Row, plants: list[Plant], own: set[str], i
     report, name = scope.report, row.values["technology"]
     if not plants:
         units = (*scope.tables[PLANTS].rows, *scope.tables[STORAGE].rows, *scope.tables.dropped)
-        message = f"No plant or storage unit follows this curve of {name}, so it has no effect."
+        message = tr("No plant or storage unit follows this curve of {name}, so it has no effect.", name=name)
         left_out = (unit for unit in units if unit.get("status") == "excluded" or unit in scope.tables.dropped)
         if any(unit.get("technology") == name for unit in left_out):
             report.applied(row, message)
         else:
-            report.warning(row.at("technology"), message, "Check its technology and area, or remove its rows.")
+            report.warning(row.at("technology"), message, tr("Check its technology and area, or remove its rows."))
     if replaced := [plant.name for plant in plants if plant.name in inherited and plant.name not in own]:
-        report.applied(row, f"The curve replaces the Capacity credit of the technology for {listed(replaced)}.")
+        report.applied(
+            row,
+            tr("The curve replaces the Capacity credit of the technology for {replaced}.", replaced=listed(replaced)),
+        )
     if typed := [plant.name for plant in plants if plant.name in own]:
         report.warning(
             row.at("technology"),
-            f"These keep their own Capacity credit, and do not follow the curve of {name}: {listed(typed)}.",
-            "Clear their credits if they should follow it.",
+            tr(
+                "These keep their own Capacity credit, and do not follow the curve of {name}: {typed}.",
+                name=name,
+                typed=listed(typed),
+            ),
+            tr("Clear their credits if they should follow it."),
         )
 
 

@@ -10,6 +10,7 @@ from epm.case.firm import FirmImport
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.credits.peaks import Peaks
 from epm.inputs.resolve.scope import Scope
+from epm.language import tr
 from epm.schema.trade import EXTERNAL_TRADE
 
 
@@ -23,12 +24,14 @@ def firm_imports(scope: Scope, case: Case, peaks: Peaks) -> Iterator[FirmImport]
         if row.values["direction"] == "import":
             credited.setdefault(key, {})[row.get("season")] = row
         elif row.values["capacity_credit"]:
-            scope.report.error(row.at("capacity_credit"), "An export gives no firm capacity.", "Clear the cell.")
+            scope.report.error(
+                row.at("capacity_credit"), tr("An export gives no firm capacity."), tr("Clear the cell.")
+            )
     for market in (market for market in case.markets if market.key in credited):
         rows = [credited[market.key].get(season, credited[market.key].get(None)) for season in case.time.seasons]
         if not peaks.areas:
             for row in credited[market.key].values():
-                scope.report.applied(row, "Capacity credit is not used. There is no planning reserve.")
+                scope.report.applied(row, tr("Capacity credit is not used. There is no planning reserve."))
             continue
         credits = np.array([row.values["capacity_credit"] if row else 0.0 for row in rows])
         limits = peaks.by_season(market.zone, market.limit)
@@ -37,6 +40,11 @@ def firm_imports(scope: Scope, case: Case, peaks: Peaks) -> Iterator[FirmImport]
         capacity = limits[np.arange(len(worst)), worst]
         for season in set(worst[(capacity >= UNLIMITED_POWER) & (credits[worst] > 0)].tolist()):
             if row := rows[season]:
-                message = f"The import from {market.name} has no real limit, so its firm capacity would have none."
-                scope.report.error(row.at("capacity_credit"), message, "Give the MW that can be imported as its Limit.")
+                message = tr(
+                    "The import from {market} has no real limit, so its firm capacity would have none.",
+                    market=market.name,
+                )
+                scope.report.error(
+                    row.at("capacity_credit"), message, tr("Give the MW that can be imported as its Limit.")
+                )
         yield FirmImport(market.zone, market.name, credits[worst], capacity)
