@@ -11,7 +11,7 @@ from epm.case.problems import InputError, Level, Problem
 from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.rows import Place, Row
-from epm.language import tr
+from epm.language import tr, tr_plural
 from epm.schema.columns import label_key
 
 _REPORTED_APART = 3  # warnings of one kind, before the others are listed together
@@ -78,7 +78,7 @@ class Report:
             names, messages = map(list, zip(*alike.values(), strict=True))
             if rest := names[_REPORTED_APART + 1 :]:
                 messages[_REPORTED_APART:] = [
-                    tr("{messages} The same is true of {rest}.", messages=messages[_REPORTED_APART], rest=listed(rest))
+                    tr("{message} The same is true of {rest}.", message=messages[_REPORTED_APART], rest=listed(rest))
                 ]
             others += (Problem("warning", *at, message, remedy) for at, message in zip(alike, messages, strict=False))
         order = ("error", "warning", "note")
@@ -98,8 +98,8 @@ def _as_typed(conversion: Conversion, number: float, value: float) -> str:
     written, expected = conversion.written, conversion.expected
     if conversion.is_efficiency:
         return tr(
-            "The cell has an efficiency of {factor:.4g} %, or {value:,.5g} {expected}.",
-            factor=100 * conversion.factor / value,
+            "The cell has an efficiency of {percent:.4g} %, or {value:,.5g} {expected}.",
+            percent=100 * conversion.factor / value,
             value=value,
             expected=expected,
         )
@@ -120,8 +120,8 @@ def _alike_as_one(problems: Collection[Problem]) -> list[Problem]:
         kinds[problem.level, problem.sheet, column, re.sub(r"\d+", "", problem.message)].append(problem)
     merged: dict[Problem, Problem | None] = {}
     for first, *others in (own for own in kinds.values() if len(own) > _MOST_ALIKE and own[0].cell):
-        more = f" The same is true of {len(others):,} more cells, to {others[-1].cell}."
-        merged |= {first: replace(first, message=first.message + more)} | dict.fromkeys(others)
+        more = tr("The same is true of {count:,} more cells, to {last}.", count=len(others), last=others[-1].cell)
+        merged |= {first: replace(first, message=f"{first.message} {more}")} | dict.fromkeys(others)
     return [kept for problem in problems if (kept := merged.get(problem, problem))]
 
 
@@ -135,7 +135,8 @@ def _spans(rows: set[int]) -> str:
 def listed(items: Iterable[object], most: int = 6) -> str:
     """Join the first `most` items with commas, and count the rest."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+    first, rest = ", ".join(words[:most]), len(words) - most
+    return tr_plural("{first} and {count} more", "{first} and {count} more", rest, first=first) if rest > 0 else first
 
 
 def each_once(texts: Mapping[str, Iterable[str]]) -> list[str]:
@@ -144,7 +145,10 @@ def each_once(texts: Mapping[str, Iterable[str]]) -> list[str]:
     for name, own in texts.items():
         for text in dict.fromkeys(own):
             names[text].append(name)
-    return [text if len(own) == len(texts) else f"In {listed(own)}: {text}" for text, own in names.items()]
+    return [
+        text if len(own) == len(texts) else tr("In {runs}: {text}", runs=listed(own), text=text)
+        for text, own in names.items()
+    ]
 
 
 def with_more_rows(message: str, count: int) -> str:
