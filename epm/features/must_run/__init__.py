@@ -1,5 +1,6 @@
 """What keeps an area's synchronous machines running in every step: must-run, inertia and the non-synchronous share."""
 
+from epm.language import tr_noop
 from epm.schema.columns import AREA, AREA_KEYS, LARGE_SHARE, NONE, Names, Sheet, number, penalty, reference, share, year
 
 MUST_RUN = Sheet(
@@ -83,8 +84,8 @@ SETTINGS = (PENALTY, INERTIA_PENALTY, SHARE_PENALTY)
 QUESTIONS = (
     (
         "Questions on reliability",
-        "How do I keep the grid stable with much sun and wind?",
-        "Require some synchronous output or some inertia, or limit the non-synchronous share.",
+        tr_noop("How do I keep the grid stable with much sun and wind?"),
+        tr_noop("Require some synchronous output or some inertia, or limit the non-synchronous share."),
         POLICIES,
     ),
 )
