@@ -17,8 +17,7 @@ from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import each_once, listed
-from epm.inputs.resolve.scope import shown
-from epm.language import tr
+from epm.language import tr, tr_name, tr_name_noop
 from epm.results.catalogue import catalogue, make_tables
 from epm.results.conditions import Operated
 from epm.results.frames import Tables, frame, with_units
@@ -132,7 +131,10 @@ def _mean_results(case: Case, solution: Solution, clock: Clock, caveat: str) -> 
     }
     by_condition = {name: [text for text in own.warnings if text != caveat] for name, own in apart.items()}
     warnings = [*filter(None, [caveat]), *findings.failures, *each_once(by_condition)]
-    named = {name: replace(own, name=f"{own.name}, in {name}") for name, own in apart.items()}
+    named = {
+        name: replace(own, name=tr("{case}, in {condition}", case=own.name, condition=name))
+        for name, own in apart.items()
+    }
     return replace(_results(case, solution, tables, costs, warnings, clock), conditions=named)
 
 
@@ -172,10 +174,12 @@ def _caveats(solution: Solution) -> Iterator[str]:
         better = tr("A better plan could cost up to {gap:.3%} less.", gap=result.gap)
     if result.status == UNPROVEN:
         remedy = tr("To search longer, give a time limit, or a gap and the method direct.")
-        yield f"The gap asked for is not proven. {better} {remedy}"
+        yield " ".join([tr("The gap asked for is not proven."), better, remedy])
     elif result.status != "optimal":
         yield tr(
-            "The solve ended early ({status}). {better} Prices are approximate.", status=result.status, better=better
+            "The solve ended early ({status}). {better} Prices are approximate.",
+            status=tr_name(result.status),
+            better=better,
         )
     elif result.gap > _WIDE:
         yield tr(
@@ -189,35 +193,27 @@ def _caveats(solution: Solution) -> Iterator[str]:
         yield result.doubt
     sized = [line.name for line in case.lines if line.is_in_layout]
     if sized and solution.options.keeps_layout and not case.plan_source:
-        yield (
-            tr(
-                "No line with a reactance has a Capacity, so all are taken to be built, and only sized: {sized}. To "
-                "let the plan leave some out, give them a Capacity; 1e9 will do.",
-                sized=listed(sized),
-            )
+        yield tr(
+            "No line with a reactance has a Capacity, so all are taken to be built, and only sized: {sized}. To "
+            "let the plan leave some out, give them a Capacity; 1e9 will do.",
+            sized=listed(sized),
         )
     if case.settings.foresight is not None:
-        yield (
-            tr(
-                "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
-                "prices leave out investment."
-            )
+        yield tr(
+            "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
+            "prices leave out investment."
         )
         if any(total.years is not None for total in case.totals):
-            yield (
-                tr(
-                    "A myopic plan cannot save a budget for years that are out of view. Each window was planned with "
-                    "an even share, by calendar years, of what was left. The final plan is operated within the whole "
-                    "budget."
-                )
+            yield tr(
+                "A myopic plan cannot save a budget for years that are out of view. Each window was planned with "
+                "an even share, by calendar years, of what was left. The final plan is operated within the whole "
+                "budget."
             )
     if case.project_links and not solution.options.integer_builds:
-        yield (
-            tr(
-                "In the variant {variant}, linked projects may each be built in part. Use mip-build to choose between "
-                "them.",
-                variant=solution.options.variant,
-            )
+        yield tr(
+            "In the variant {variant}, linked projects may each be built in part. Use mip-build to choose between "
+            "them.",
+            variant=tr_name(solution.options.variant),
         )
     if resized := list(_resized(solution)):
         yield tr(
@@ -225,12 +221,10 @@ def _caveats(solution: Solution) -> Iterator[str]:
             resized=listed(resized),
         )
     if case.plan_source:
-        yield (
-            tr(
-                "Dispatch only, of {plan_source}: nothing was chosen to be built or retired, and limits on building "
-                "do not apply.",
-                plan_source=case.plan_source,
-            )
+        yield tr(
+            "Dispatch only, of {plan_source}: nothing was chosen to be built or retired, and limits on building "
+            "do not apply.",
+            plan_source=case.plan_source,
         )
 
 
@@ -240,30 +234,32 @@ def _resized(solution: Solution) -> Iterator[str]:
         if plant.commitment and plant.unit_size and plant.asset.status == "candidate":
             smallest = min(plant.unit_in(period) or math.inf for period in solution.case.periods)
             if smallest < 0.9 * plant.unit_size:
-                yield f"{plant.name} ({smallest:.3g} MW for {plant.unit_size:g})"
+                yield tr(
+                    "{plant} ({size:.3g} MW for {given:g})", plant=plant.name, size=smallest, given=plant.unit_size
+                )
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     """Yields the rows of the table About."""
     case, result, settings = solution.case, solution.result, solution.case.settings
-    yield "epm version", __version__, ""
-    yield "Results format", RESULTS_FORMAT, ""
-    yield "Solved", datetime.now(UTC).strftime("%Y-%m-%d %H:%M"), "UTC"
-    yield "Input", case.source.name if case.source else "tables in memory", ""
-    yield "Input fingerprint", case.fingerprint, "SHA-256 of the values read"
-    yield "Solver", solution.solver, ""
-    yield "Method", solution.method, ""
-    yield "Why this method", solution.why_this_method, ""
-    yield "Status", result.status, ""
-    yield "NPV", result.cost, settings.currency
-    yield "Lower bound", min(result.bound, result.cost), settings.currency
-    yield "Gap", result.gap, "share"
-    yield "Days", len(case.time.days), "in a year"
+    yield tr_name_noop("epm version"), __version__, ""
+    yield tr_name_noop("Results format"), RESULTS_FORMAT, ""
+    yield tr_name_noop("Solved"), datetime.now(UTC).strftime("%Y-%m-%d %H:%M"), "UTC"
+    yield tr_name_noop("Input"), case.source.name if case.source else tr("tables in memory"), ""
+    yield tr_name_noop("Input fingerprint"), case.fingerprint, tr("SHA-256 of the values read")
+    yield tr_name_noop("Solver"), solution.solver, ""
+    yield tr_name_noop("Method"), solution.method, ""
+    yield tr_name_noop("Why this method"), solution.why_this_method, ""
+    yield tr_name_noop("Status"), result.status, ""
+    yield tr_name_noop("NPV"), result.cost, settings.currency
+    yield tr_name_noop("Lower bound"), min(result.bound, result.cost), settings.currency
+    yield tr_name_noop("Gap"), result.gap, "share"
+    yield tr_name_noop("Days"), len(case.time.days), tr("in a year")
     if case.cut_down:
-        yield "Quick run", case.cut_down, ""
+        yield tr_name_noop("Quick run"), case.cut_down, ""
     if solution.aim:
-        yield "Aim", solution.aim, ""
-    yield "Prices", solution.kind_of_prices, ""
+        yield tr_name_noop("Aim"), solution.aim, ""
+    yield tr_name_noop("Prices"), solution.kind_of_prices, ""
     used = {"variant": solution.options.variant, "gap": solution.gap_asked}
     for column in SETTING_ROWS:
         value = used.get(column.key, settings[column.key])
@@ -272,6 +268,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
         elif value in column.words.values():
             value = next(word for word, meant in column.words.items() if meant == value)
         elif isinstance(value, bool):
-            value = shown(value)
-        name = "Gap asked for" if column.key == "gap" else column.name  # Gap is the one that was reached
+            value = tr_name_noop("yes") if value else tr_name_noop("no")
+        # Gap is the one that was reached.
+        name = tr_name_noop("Gap asked for") if column.key == "gap" else column.name
         yield name, value, column.unit_in(settings.fuel_unit).replace("$", settings.currency)

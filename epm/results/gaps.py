@@ -2,11 +2,12 @@
 
 import math
 
+from epm.language import tr, tr_name_noop, tr_noop
 from epm.results import Results
 
-WITHIN_GAPS = "within the gaps"
-MARK_COLUMN = "Within the gaps"
-WITHIN_GAPS_MEANS = (
+WITHIN_GAPS = tr_noop("within the gaps")
+MARK_COLUMN = tr_name_noop("Within the gaps")
+WITHIN_GAPS_MEANS = tr_noop(
     "A difference that is within the gaps is no larger than what the solves leave unknown, so the least costs may be "
     "equal, or in the other order. To settle it, solve again with a smaller gap."
 )
@@ -33,7 +34,7 @@ def is_within_gaps(difference: float, known: float) -> bool:
 
 def gap_mark(difference: float, known: float) -> str:
     """Returns the words that follow a difference in a line of text, or nothing if the gaps cannot explain it."""
-    return WITHIN_GAPS if is_within_gaps(difference, known) else ""
+    return tr(WITHIN_GAPS) if is_within_gaps(difference, known) else ""
 
 
 def marked(remark: str, difference: float, known: float) -> str:
@@ -43,4 +44,6 @@ def marked(remark: str, difference: float, known: float) -> str:
 
 def gap_cell(difference: float, known: float) -> str:
     """Returns the cell of the column Within the gaps. It is blank in a row that has no difference."""
-    return "" if math.isnan(difference + known) else "yes" if is_within_gaps(difference, known) else "no"
+    if math.isnan(difference + known):
+        return ""
+    return tr_name_noop("yes") if is_within_gaps(difference, known) else tr_name_noop("no")

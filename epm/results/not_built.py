@@ -17,6 +17,7 @@ from epm.case.plants import Burn, Plant, Storage
 from epm.case.policies import ImportContract
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
+from epm.language import tr
 from epm.results import line_groups
 from epm.results.arbitrage import Arbitrage, Terms
 from epm.results.carriers import price_in
@@ -99,12 +100,14 @@ def _row(
 
 def _note(lacking: float, is_barred: bool, is_all: bool) -> str:
     if is_barred:
-        return "marginal estimate; it would pay at these prices but for a limit on capacity"
+        return tr("marginal estimate; it would pay at these prices but for a limit on capacity")
     if lacking <= _TIE:
-        return "marginal estimate; a limit, a fixed decision, its unit size, the gap or an omitted cost keeps it out"
+        return tr(
+            "marginal estimate; a limit, a fixed decision, its unit size, the gap or an omitted cost keeps it out"
+        )
     if not is_all:
-        return "marginal estimate; it may earn more, from reserve, heat rate steps or shifting energy"
-    return "marginal estimate; it would not pay if it were free" if lacking >= 1 else "marginal estimate"
+        return tr("marginal estimate; it may earn more, from reserve, heat rate steps or shifting energy")
+    return tr("marginal estimate; it would not pay if it were free") if lacking >= 1 else tr("marginal estimate")
 
 
 def _is_valued_in_full(case: Case, unit: Plant) -> bool:

@@ -9,7 +9,7 @@ from epm import features
 from epm.case import Case
 from epm.case.costs import PENALTIES
 from epm.case.time import Period
-from epm.language import tr
+from epm.language import number_text, tr, tr_name, tr_name_noop, tr_noop, tr_plural
 from epm.results import causes
 from epm.results.causes import firm_capacity
 from epm.results.causes.evidence import Evidence
@@ -26,65 +26,69 @@ class ShortfallKind(NamedTuple):
     table: str
     column: str
     cause: Callable[[Evidence, Any, Period], Iterator[str]]
-    warning: str  # its blanks are `amount` and the columns of the table
+    warning: str  # marked with `tr_noop`; its blanks are `amount` and the columns of the table
     after: str = ""  # for an optional feature: the kind that it follows
 
 
 _CORE = (
     ShortfallKind(
-        "Unserved energy",
+        tr_name_noop("Unserved energy"),
         "Balance",
         "Unserved [GWh]",
         causes.unserved,
-        "Demand is not served in full: {amount} for {Zone} in {Year}.",
+        tr_noop("Demand is not served in full: {amount} for {Zone} in {Year}."),
     ),
     ShortfallKind(
-        "Surplus", "Balance", "Surplus [GWh]", causes.surplus, "Surplus power is dumped: {amount} for {Zone} in {Year}."
+        tr_name_noop("Surplus"),
+        "Balance",
+        "Surplus [GWh]",
+        causes.surplus,
+        tr_noop("Surplus power is dumped: {amount} for {Zone} in {Year}."),
     ),
     ShortfallKind(
-        "Unmet carrier demand",
+        tr_name_noop("Unmet carrier demand"),
         "Carrier balance",
         "Unmet [GWh]",
         causes.carrier,
-        "Demand for a carrier is not met: {amount} for {Carrier} in {Year}.",
+        tr_noop("Demand for a carrier is not met: {amount} for {Carrier} in {Year}."),
     ),
     ShortfallKind(
-        "Unmet planning reserve",
+        tr_name_noop("Unmet planning reserve"),
         "Planning reserve",
         "Shortfall [MW]",
         firm_capacity.planning_reserve,
-        "The planning reserve is not met: {amount} for {Area} in {Year}.",
+        tr_noop("The planning reserve is not met: {amount} for {Area} in {Year}."),
     ),
     ShortfallKind(
-        "Unmet zonal reserve",
+        tr_name_noop("Unmet zonal reserve"),
         "Zonal reserve",
         "Shortfall [MW]",
         firm_capacity.zonal_reserve,
-        "The zonal reserve is not met: {amount} for {Zone} in {Year}.",
+        tr_noop("The zonal reserve is not met: {amount} for {Zone} in {Year}."),
     ),
     ShortfallKind(
-        "Unmet spinning reserve",
+        tr_name_noop("Unmet spinning reserve"),
         "Spinning reserve",
         "Shortfall [GWh]",
         causes.spinning_reserve,
-        "The spinning reserve is not met: {amount} for {Area} in {Year}.",
+        tr_noop("The spinning reserve is not met: {amount} for {Area} in {Year}."),
     ),
     ShortfallKind(
-        "Unmet reserve product",
+        tr_name_noop("Unmet reserve product"),
         "Reserve products",
         "Shortfall [GWh]",
         causes.product,
-        "A reserve product is not met: {amount} for {Product} in {Year}.",
+        tr_noop("A reserve product is not met: {amount} for {Product} in {Year}."),
     ),
     ShortfallKind(
-        "Missed limit",
+        tr_name_noop("Missed limit"),
         "Limits",
         "Missed by",
         causes.limit,
-        "A limit on the sheet {Rule} is missed by {amount} for {Area} in {Year}.",
+        tr_noop("A limit on the sheet {Rule} is missed by {amount} for {Area} in {Year}."),
     ),
 )
-_CURTAILMENT = ShortfallKind("Curtailment", "Plants", "Curtailed [GWh]", causes.curtailment, warning="")
+_CURTAILMENT = ShortfallKind(tr_name_noop("Curtailment"), "Plants", "Curtailed [GWh]", causes.curtailment, warning="")
 
 
 def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
@@ -123,10 +127,23 @@ def shortfall_warnings(case: Case, tables: Tables, within_gap: bool) -> Iterator
         if short := _short_rows(case, kind, tables[kind.table]):
             pairs = zip(short, explained["Cause"][explained["Shortfall"] == kind.name], strict=True)
             worst, cause = max(pairs, key=lambda pair: pair[0][kind.column])
-            amount = f"{worst[kind.column]:,.{decimals_for(worst[kind.column])}f} {_unit(kind, worst)}"
-            sentences = [kind.warning.format(amount=amount, **worst), cause]
+            sentences = [_warning(case, kind, worst), cause]
             if others := len(short) - 1:
-                sentences.append(tr("The table Shortfalls has {others} more.", others=others))
+                sentences.append(
+                    tr_plural(
+                        "The table Shortfalls has {count} more.", "The table Shortfalls has {count} more.", others
+                    )
+                )
             if within_gap:
                 sentences.append(tr("A tighter gap may remove a small shortfall."))
             yield " ".join(sentences)
+
+
+def _warning(case: Case, kind: ShortfallKind, row: dict[str, Any]) -> str:
+    amount = number_text(row[kind.column], f",.{decimals_for(row[kind.column])}f")
+    blanks = row | {"amount": f"{amount} {_unit(kind, row)}"}
+    if "Rule" in row:
+        blanks["Rule"] = tr_name(row["Rule"])
+    if "Area" in row and not any(row["Area"] in (area.zone, area.country) for area in case.zones.values()):
+        blanks["Area"] = tr_name(row["Area"])  # the whole system, and not a name of the user's
+    return tr(kind.warning, **blanks)

@@ -15,7 +15,7 @@ from epm.case.plants import Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.model import variables
 from epm.results.causes.building import Candidate, saved, why_not_built
 from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, grouped
@@ -57,9 +57,9 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         yield from why_not_built(shortfall, candidates, tr("No candidate could supply this zone."))
 
     fact = tr(
-        "It is short by up to {missed}, for {weight:,.0f} h a year.",
+        "It is short by up to {missed}, for {hours:,.0f} h a year.",
         missed=megawatts(missed[period.index][steps].max()),
-        weight=weight @ steps,
+        hours=weight @ steps,
     )
     return shortfall.explained([fact], causes())
 
@@ -146,7 +146,7 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             names=listed(names, NAMES),
         )
     size = energy_of(variables.RESERVE_MISSED, need.key)
-    shortfall = Shortfall(evidence, period, "product's Shortfall price", [size])
+    shortfall = Shortfall(evidence, period, tr("product's Shortfall price"), [size])
     return shortfall.explained(
         [fact], why_none_is_added(shortfall, need.area, offers, tr("No candidate there offers it."))
     )
@@ -164,15 +164,15 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
     in_pool = summed([energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones])
     sizes = in_pool, energy_of(variables.CARRIER_UNMET, pool.carrier)
-    shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
+    shortfall = Shortfall(evidence, period, tr("carrier's Shortfall price"), sizes)
 
     def why(unit: Plant) -> list[Reason]:
-        at_full_load = [(unit.name, "These plants run at full load")]
+        at_full_load = [(unit.name, tr("These plants run at full load"))]
         if not unit.corners:
             return why_idle(shortfall, unit, steps, pool.shortfall_price) or at_full_load
         load = sum(running[at] for running in operation.blend(unit).values())
         is_full = np.min((load - unit.in_service[at] * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
-        return at_full_load if is_full else [(unit.name, "These plants are below full output in those steps")]
+        return at_full_load if is_full else [(unit.name, tr("These plants are below full output in those steps"))]
 
     def causes() -> Iterator[str]:
         makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)
@@ -191,7 +191,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     size, cell = slack_of(total.constraint, total, total.season or 0), case.places.in_year(total.source, period.year)
     if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
         fact = tr("The limit in {cell} cannot be met, or meeting it would cost more than its Penalty.", cell=cell)
-        return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
+        return Shortfall(evidence, period, tr_name("Penalty"), [size], total).explained([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
     dirtiest = max((burn.emitted()[at] for plant in running for burn in plant.burns), default=0.0)

@@ -12,7 +12,7 @@ from epm.case.places import Places
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, grouped, only
 from epm.results.operation import Operation
 from epm.solver.infeasibility.subjects import Subject
@@ -39,9 +39,7 @@ def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking
     if case.plan_source:
         yield tr("The plan was given, so nothing is built for it.")
     elif shortfall.period.year <= case.held_through:
-        yield tr(
-            "The plan was given through {held_through}, so nothing is built for it.", held_through=case.held_through
-        )
+        yield tr("The plan was given through {year}, so nothing is built for it.", year=case.held_through)
     elif own := [each for each in candidates if each.asset.status == "candidate"]:
         yield from grouped(reason for each in own for reason in _why(shortfall, each))
     elif any(asset.status == "candidate" for asset in case.assets.values()):
@@ -55,7 +53,7 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     if not (vintage := newest(asset, period)):
         return [] if asset.bounds(period)[1] else [_why_unavailable(operation.case.places, asset, period)]
     if not candidate.is_of_use:
-        return [(asset.name, "These candidates have no output in those steps")]
+        return [(asset.name, tr("These candidates have no output in those steps"))]
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
     solved = [operation.case.assets[part.key] for part in parts]
     pays = _pays(operation, candidate, vintage)
@@ -72,7 +70,9 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
         suspects, lambda plan: sum(plan.capacity[part][period.index] for part in solved), is_decided_here
     )
     if reasons is None and not (pays or ceilings) and operation.solution.result.status == OPTIMAL:
-        return [(asset.name, f"More of these candidates would cost more than the {shortfall.penalty}")]
+        return [
+            (asset.name, tr("More of these candidates would cost more than the {penalty}", penalty=shortfall.penalty))
+        ]
     return reasons or []
 
 
@@ -80,11 +80,15 @@ def _why_unavailable(places: Places, asset: Asset, period: Period) -> Reason:
     earliest = min((vintage.first_year for vintage in asset.vintages), default=0)
     if asset.is_delayed and earliest > period.year:
         setting = places.setting("first_order_year")
-        reason = f"These candidates cannot be built before {earliest}, by {setting} and their Lead time"
+        reason = tr(
+            "These candidates cannot be built before {year}, by {setting} and their Lead time",
+            year=earliest,
+            setting=setting,
+        )
         return places.named(asset.name, "lead_time"), reason
     if earliest > period.year:
-        return asset.name, f"These candidates cannot be built before {earliest}"
-    return asset.name, f"These candidates cannot be in service in {period.year}"
+        return asset.name, tr("These candidates cannot be built before {year}", year=earliest)
+    return asset.name, tr("These candidates cannot be in service in {year}", year=period.year)
 
 
 def _of_running(shortfall: Shortfall) -> set[Subject]:
@@ -143,10 +147,10 @@ def limits_reached(operation: Operation, asset: Asset, period: Period) -> list[s
 def _ceiling(operation: Operation, asset: Asset, part: Asset, constraint: str, is_likely: bool) -> Suspect:
     of_power, of_energy = ("capacity", "energy") if constraint == CEILING else ("build_limit", "energy_build_limit")
     named = operation.case.places.named(asset.name, of_power if part is asset else of_energy)
-    reason = named, "These candidates are built to their limit"
+    reason = named, tr("These candidates are built to their limit")
     if part is not asset:
-        reason = named, "These candidates are built to their energy limit"
-    return Suspect(f"the limit on building {named}", reason, only(constraint, *part.key), is_likely)
+        reason = named, tr("These candidates are built to their energy limit")
+    return Suspect(tr("the limit on building {name}", name=named), reason, only(constraint, *part.key), is_likely)
 
 
 def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> Iterator[Suspect]:
@@ -164,9 +168,9 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
         limits |= dict.fromkeys(evidence.caps_on(unit, period), (period, 0.0))
     for total, (when, _) in limits.items():
         has_room = step and total.is_planned and evidence.room(total)[when.index] > 0
-        reason = "These candidates are limited by {limit}"
+        reason = tr_noop("These candidates are limited by {limit}")
         if has_room:
-            reason = "One more unit of these candidates would exceed {limit}"
+            reason = tr_noop("One more unit of these candidates would exceed {limit}")
         if total is not shortfall.limit:
             yield evidence.suspect(total, when, asset.name, reason)
     for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
@@ -176,14 +180,14 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
         is_whole = installed[period.index] >= whole - NEAR_ZERO
         if (asset.key == link.project and not is_whole) if link.needs else installed.max() > NEAR_ZERO:
             subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
-            reason = f"These candidates are linked to another project ({link.source})"
-            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), subjects)
+            reason = tr("These candidates are linked to another project ({cell})", cell=link.source)
+            yield Suspect(tr("a link between projects ({cell})", cell=link.source), (asset.name, reason), subjects)
     wanted = step * vintage.annuity * sum(each.own_worth for each in case.periods)
     most = case.settings.capital_limit
     if unit and most is not None and operation.capital_in_study + wanted >= most * (1 - 1e-4):
         setting = case.places.setting("capital_limit")
-        reason = f"These candidates are limited by the {setting}"
-        yield Suspect(f"the {setting}", (asset.name, reason), only(constraints.CAPITAL_LIMIT))
+        reason = tr("These candidates are limited by the {setting}", setting=setting)
+        yield Suspect(tr("the {setting}", setting=setting), (asset.name, reason), only(constraints.CAPITAL_LIMIT))
 
 
 def saved(missed: Array, gives: Array | float, margin: Array | float, weight: Array) -> Callable[[float], Array]:

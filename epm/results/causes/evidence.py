@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from epm.case.policies import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.solver.infeasibility.lifting import Lifting, can_be_lifted
@@ -23,7 +23,7 @@ from epm.solver.solution import Solution
 
 NEAR_ZERO = 1e-4  # MW
 NAMES = 4  # the most that a sentence lists
-PLANTS_LIMITED = "These plants are limited by {limit}"
+PLANTS_LIMITED = tr_noop("These plants are limited by {limit}")
 _CHANGE = 1e-5  # the least share by which a shortfall counts as smaller
 _REACHED = 1e-4  # the share of a limit that a plan within its gap may leave unused
 Figure = Callable[[Operation], float]
@@ -106,13 +106,14 @@ class Evidence:
         ]
 
     def suspect(self, total: Total, period: Period, who: str, reason: str, is_likely: bool = False) -> Suspect:
-        """Makes a suspect of a cap, target, contract or budget. `reason` has the blank `limit` for its name."""
+        """Makes a suspect of a cap, target, contract or budget. `reason` is untranslated, with the blank `limit`."""
         name = self.name_of(total, period)
         subjects = only(total.constraint, total.key)
-        return Suspect(name, (who, reason.format(limit=name)), subjects, is_likely, f"These count towards {name}")
+        fact = tr("These count towards {limit}", limit=name)
+        return Suspect(name, (who, tr(reason, limit=name)), subjects, is_likely, fact)
 
     def name_of(self, policy: Policy, period: Period) -> str:
-        return policy.sheet + in_brackets([self.operation.case.places.in_year(policy.source, period.year)])
+        return tr_name(policy.sheet) + in_brackets([self.operation.case.places.in_year(policy.source, period.year)])
 
     def subjects(self, plant: Plant, *constraints: str) -> frozenset[Subject]:
         """Returns these constraints of a plant. Identical plants share them under the name of the first."""
@@ -184,8 +185,9 @@ class Shortfall:
         for suspect in suspects:
             if self._is_cause(others := [each for each in needed if each is not suspect], response):
                 needed = others
-        limits = " and ".join(each.name for each in needed)
-        return [(needed[0].reason[0], f"These are limited by {limits} together")]
+        names = (each.name for each in needed)
+        limits = reduce(lambda first, second: tr("{first} and {second}", first=first, second=second), names)
+        return [(needed[0].reason[0], tr("These are limited by {limits} together", limits=limits))]
 
     def _is_cause(self, suspects: Sequence[Suspect], response: Figure | None) -> bool | None:
         """Tests whether lifting the suspects reduces the shortfall, and returns None if that cannot be tested.
@@ -231,4 +233,4 @@ def grouped(reasons: Iterable[Reason]) -> list[str]:
     names: dict[str, dict[str, None]] = defaultdict(dict)
     for name, reason in reasons:
         names[reason][name] = None
-    return [f"{reason}: {listed(own, NAMES)}." for reason, own in names.items()]
+    return [tr("{reason}: {names}.", reason=reason, names=listed(own, NAMES)) for reason, own in names.items()]

@@ -13,19 +13,19 @@ from epm.case.firm_lines import firm_caps, loan_limit
 from epm.case.line_groups import LineGroup
 from epm.case.policies import in_force
 from epm.case.time import Array, Period
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.causes.building import Candidate, limits_reached, newest, saved, why_not_built, yearly_cost
 from epm.results.causes.evidence import NEAR_ZERO, Evidence, Reason, Shortfall, Suspect, grouped, only
 from epm.results.causes.measures import megawatts, policy_of, slack_of, summed
 from epm.results.causes.running import group_suspect
 
-_LITTLE_WATER = "These have too little water to hold more for the Firm duration"
+_LITTLE_WATER = tr_noop("These have too little water to hold more for the Firm duration")
 _HELD_DOWN: dict[str, str] = {
-    Basis.DURATION: "These store too little energy to hold more for the Firm duration",
-    Basis.AVAILABILITY: "These have too low an Availability to hold more for the Firm duration",
+    Basis.DURATION: tr_noop("These store too little energy to hold more for the Firm duration"),
+    Basis.AVAILABILITY: tr_noop("These have too low an Availability to hold more for the Firm duration"),
     Basis.WATER: _LITTLE_WATER,
     Basis.DRY_YEAR: _LITTLE_WATER,
-    Basis.CURVE: "The credit of these has fallen along Credit curves",
+    Basis.CURVE: tr_noop("The credit of these has fallen along Credit curves"),
 }
 
 
@@ -45,9 +45,9 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
 
     firm = row["Needed [MW]"] - row["Shortfall [MW]"]
     fact = tr(
-        "{firm} count as firm, and {needed_mw} are needed.",
+        "{firm} count as firm, and {needed} are needed.",
         firm=megawatts(firm),
-        needed_mw=megawatts(row["Needed [MW]"]),
+        needed=megawatts(row["Needed [MW]"]),
     )
     return shortfall.explained([fact], causes())
 
@@ -67,7 +67,9 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
         for transfer in (each for each in in_force(case.firm_transfers, period) if zone in each.area.zones):
             name = evidence.name_of(transfer, period)
             subjects = only(constraints.FIRM_TRANSFER, transfer.key)
-            suspect = Suspect(name, (transfer.subject, f"These lines lend all that {name} allows"), subjects)
+            suspect = Suspect(
+                name, (transfer.subject, tr("These lines lend all that {limit} allows", limit=name)), subjects
+            )
             yield from grouped(shortfall.reasons([suspect], None) or ())
         for group in case.line_groups:
             if any(group.counts(line, way) and way.receiver == zone for line, way in case.ways):
@@ -79,10 +81,10 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
 
     kept = row["Firm plants [MW]"] + row["Firm imports [MW]"] - row["Lent [MW]"]
     fact = tr(
-        "{kept} of its own and {borrowed_mw} that it borrows count as firm, and {needed_mw} are needed.",
+        "{kept} of its own and {borrowed} that it borrows count as firm, and {needed} are needed.",
         kept=megawatts(kept),
-        borrowed_mw=megawatts(row["Borrowed [MW]"]),
-        needed_mw=megawatts(row["Needed [MW]"]),
+        borrowed=megawatts(row["Borrowed [MW]"]),
+        needed=megawatts(row["Needed [MW]"]),
     )
     return shortfall.explained([fact], causes())
 
@@ -115,16 +117,14 @@ def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> 
         if newest(each.asset, period) and not limits_reached(operation, each.asset, period)
     }
     if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
-        yield (
-            tr(
-                "The {penalty}, {price:,.0f} {currency}/MW-year, is below the yearly cost of a firm MW: {costs:,.0f} "
-                "from {cheapest}, the cheapest candidate with room.",
-                penalty=shortfall.penalty,
-                price=price,
-                currency=case.settings.currency,
-                costs=costs[cheapest],
-                cheapest=cheapest,
-            )
+        yield tr(
+            "The {penalty}, {price:,.0f} {currency}/MW-year, is below the yearly cost of a firm MW: {cost:,.0f} "
+            "from {cheapest}, the cheapest candidate with room.",
+            penalty=shortfall.penalty,
+            price=price,
+            currency=case.settings.currency,
+            cost=costs[cheapest],
+            cheapest=cheapest,
         )
     lacking = tr("No candidate has a capacity credit there.")
     if any(plant.asset.status == "candidate" and not area.is_linear(plant) for plant in area.plants):
@@ -139,4 +139,4 @@ def _held_down(area: Credits, sizes: Sizes, marginal: dict[Asset, Array], period
         full = each.capacity * (plant.capacity_credit if each.basis == Basis.CURVE else plant.in_service)
         is_spent = not marginal[plant.asset][at] and each.capacity[at] + NEAR_ZERO < plant.asset.bounds(period)[1]
         if (why := _HELD_DOWN.get(each.basis)) and (is_spent or each.firm[at] < full[at] - NEAR_ZERO):
-            yield plant.name, why
+            yield plant.name, tr(why)

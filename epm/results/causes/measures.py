@@ -8,6 +8,7 @@ import numpy as np
 from epm.case.names import TotalLimit, Variable
 from epm.case.policies import AnyPolicy, Policy
 from epm.case.time import Array
+from epm.language import number_text
 from epm.results.causes.evidence import Size
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
@@ -39,4 +40,4 @@ def slack_of(constraint: TotalLimit, policy: Policy, *window: int) -> Size:
 
 
 def megawatts(power: float) -> str:
-    return f"{power:,.{decimals_for(power)}f} MW"
+    return number_text(power, f",.{decimals_for(power)}f") + " MW"

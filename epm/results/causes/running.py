@@ -16,6 +16,7 @@ from epm.case.plants import Burn, Plant
 from epm.case.policies import Area, Market, Policy, in_force
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
+from epm.language import tr, tr_name, tr_noop
 from epm.results import line_groups
 from epm.results.carriers import price_in
 from epm.results.causes.evidence import NEAR_ZERO, PLANTS_LIMITED, Reason, Shortfall, Suspect, burning, only
@@ -53,8 +54,10 @@ def _why_on_maintenance(shortfall: Shortfall, plant: Plant, steps: Steps) -> lis
     seasons = operation.case.time.season_of[steps]
     if not plant.maintenance or operation.on_maintenance(plant)[at, seasons].max() <= NEAR_ZERO:
         return []
-    reason = operation.case.places.named(plant.name, "maintenance"), "These plants are on planned maintenance"
-    suspect = Suspect("their Maintenance", reason, shortfall.evidence.subjects(plant, constraints.MAINTENANCE), True)
+    reason = operation.case.places.named(plant.name, "maintenance"), tr("These plants are on planned maintenance")
+    suspect = Suspect(
+        tr("their Maintenance"), reason, shortfall.evidence.subjects(plant, constraints.MAINTENANCE), True
+    )
     return shortfall.reasons([suspect], lambda plan: _output(plan, plant)[at][steps].sum()) or []
 
 
@@ -62,8 +65,8 @@ def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reaso
     at, places = shortfall.period.index, shortfall.operation.case.places
     if plant.outage_rate[at] < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= NEAR_ZERO:
         return []
-    reason = places.named(plant.name, "outage_rate"), "These plants are derated by a high Outage rate"
-    suspect = Suspect("their Outage rate", reason, only("outage_rate", plant.name), True)
+    reason = places.named(plant.name, "outage_rate"), tr("These plants are derated by a high Outage rate")
+    suspect = Suspect(tr("their Outage rate"), reason, only("outage_rate", plant.name), True)
     return shortfall.reasons([suspect], lambda plan: _output(plan, plant)[at][steps].sum()) or []
 
 
@@ -81,7 +84,7 @@ def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: flo
         return []
     margin = float((worth * plant.efficiency[at] - running_cost(operation.case, plant)[at])[idle].max())
     if margin <= 0:
-        return [(plant.name, f"These plants cost more to run than the {shortfall.penalty}")]
+        return [(plant.name, tr("These plants cost more to run than the {penalty}", penalty=shortfall.penalty))]
     suspects = list(_holding_back(shortfall, plant, idle, margin))
     reasons = shortfall.reasons(suspects, lambda plan: _output(plan, plant)[at][idle].sum())
     return reasons or [(plant.name, _state_of_idle(operation, plant, at, idle, is_free=reasons is None))]
@@ -98,16 +101,16 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
         yield evidence.suspect(cap, period, plant.name, PLANTS_LIMITED, bool(price >= _MOSTLY * margin))
     for floor in in_force(case.output_floors, period):
         if np.broadcast_to(floor.factors(plant.name)[0], len(floor.values))[at] < 0:
-            name = floor.sheet + in_brackets([floor.source])
-            yield Suspect(name, (plant.name, PLANTS_LIMITED.format(limit=name)), only(floor.constraint, floor.key))
+            name = tr_name(floor.sheet) + in_brackets([floor.source])
+            yield Suspect(name, (plant.name, tr(PLANTS_LIMITED, limit=name)), only(floor.constraint, floor.key))
     size = operation.in_service(plant)[at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
     holds = operation.reserve[plant][at][idle].max() > NEAR_ZERO
     if plant.profile is None and is_spent.any():
         is_likely = not (limits or holds or plant.offers or plant.storage or _is_slow(plant))
-        reason = plant.name, "These plants have used the energy that Availability allows"
-        yield Suspect("Availability", reason, evidence.subjects(plant, constraints.AVAILABILITY), is_likely)
+        reason = plant.name, tr("These plants have used the energy that Availability allows")
+        yield Suspect(tr_name("Availability"), reason, evidence.subjects(plant, constraints.AVAILABILITY), is_likely)
     needs: list[tuple[str, Policy]] = [(constraints.SPINNING_RESERVE, need) for need in case.spinning_reserve if holds]
     offered = {offer.product for offer in plant.offers}
     for constraint in (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE):
@@ -116,10 +119,10 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
         price = sum(np.nan_to_num(operation.step_prices(constraint)[key,][at]) for constraint, key in own)
         is_likely = holds and not plant.offers and bool(np.max(price * idle) >= _MOSTLY * margin)
         subjects = frozenset(Subject(constraint, (key,)) for constraint, key in own)
-        yield Suspect("the need for reserve", (plant.name, "These plants hold reserve"), subjects, is_likely)
+        yield Suspect(tr("the need for reserve"), (plant.name, tr("These plants hold reserve")), subjects, is_likely)
     if _is_slow(plant):
-        reason = plant.name, "These plants cannot start or ramp in time"
-        yield Suspect("their ramps and start times", reason, evidence.subjects(plant, *_RAMPS))
+        reason = plant.name, tr("These plants cannot start or ramp in time")
+        yield Suspect(tr("their ramps and start times"), reason, evidence.subjects(plant, *_RAMPS))
     if plant.storage or plant.pond:
         yield from _draining(shortfall, plant)
         yield from (suspect for unit in _with_those_above(case, plant) for suspect in _levels(case, unit, plant))
@@ -130,16 +133,18 @@ def _draining(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
     evidence, period = shortfall.evidence, shortfall.period
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
         if total.constraint == constraints.LEAST_OUTPUT:
-            yield evidence.suspect(total, period, plant.name, "These plants are drained by the Least output on {limit}")
+            yield evidence.suspect(
+                total, period, plant.name, tr_noop("These plants are drained by the Least output on {limit}")
+            )
     base_share = plant.pond.base_share if plant.pond else 0
     for constraint, column, is_given in (
-        (constraints.MINIMUM_OUTPUT, "Minimum output", plant.minimum_output),
-        (constraints.BASE_SHARE, "Base share", base_share),
+        (constraints.MINIMUM_OUTPUT, tr_name("Minimum output"), plant.minimum_output),
+        (constraints.BASE_SHARE, tr_name("Base share"), base_share),
     ):
         if is_given:
             named = shortfall.operation.case.places.named(plant.name, constraint)
-            reason = named, f"These plants are drained by their {column}"
-            yield Suspect(f"their {column}", reason, evidence.subjects(plant, constraint))
+            reason = named, tr("These plants are drained by their {column}", column=column)
+            yield Suspect(tr("their {column}", column=column), reason, evidence.subjects(plant, constraint))
 
 
 def _with_those_above(case: Case, plant: Plant) -> list[Plant]:
@@ -155,28 +160,28 @@ def _levels(case: Case, unit: Plant, held: Plant) -> Iterator[Suspect]:
         return
     lowest, highest = storage.state_of_charge_limits(case.time)
     firsts = [each for each in (*storage.boundary_levels(case.time).values(), storage.first_level) if each is not None]
-    for key, is_given, is_one_cell in (
-        (constraints.LOWEST_LEVEL, lowest.any(), len(set(lowest[lowest > 0])) == 1),
-        (constraints.HIGHEST_LEVEL, (highest < 1).any(), len(set(highest[highest < 1])) == 1),
-        (constraints.FIRST_LEVEL, bool(firsts), len(firsts) == 1),
+    for key, column, is_given, is_one_cell in (
+        (constraints.LOWEST_LEVEL, tr_name("Lowest level"), lowest.any(), len(set(lowest[lowest > 0])) == 1),
+        (constraints.HIGHEST_LEVEL, tr_name("Highest level"), (highest < 1).any(), len(set(highest[highest < 1])) == 1),
+        (constraints.FIRST_LEVEL, tr_name("First level"), bool(firsts), len(firsts) == 1),
     ):
         if is_given:
-            cells = case.places.of(ASSET, unit.name, key) if is_one_cell else [RESERVOIR_LIMITS.name]
-            name = f"the {key.replace('_', ' ').capitalize()} of {unit.name}{in_brackets(cells)}"
-            yield Suspect(name, (held.name, f"These plants are limited by {name}"), only(key, unit.name))
+            cells = case.places.of(ASSET, unit.name, key) if is_one_cell else [RESERVOIR_LIMITS.label]
+            name = tr("the {column} of {name}", column=column, name=unit.name + in_brackets(cells))
+            yield Suspect(name, (held.name, tr(PLANTS_LIMITED, limit=name)), only(key, unit.name))
 
 
 def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_free: bool) -> str:
     """Describes a plant that no limit was shown to hold back. It `is_free` if the tests ruled every limit out."""
     if _makes_heat(operation, plant, at, idle):
-        return "These plants make heat"
+        return tr("These plants make heat")
     if not (is_free and (plant.storage or plant.pond)) or plant.commitment or plant.ramp_cost is not None:
-        return "These plants are below full output in those steps"
+        return tr("These plants are below full output in those steps")
     if plant.storage and plant.storage.state_of_charge_limits(operation.case.time)[0].any():
         if plant.generates:
-            return "These plants have no water left above their Lowest level"
-        return "These storage units are at their Lowest level"
-    return "These plants have no water left" if plant.generates else "These storage units are empty"
+            return tr("These plants have no water left above their Lowest level")
+        return tr("These storage units are at their Lowest level")
+    return tr("These plants have no water left") if plant.generates else tr("These storage units are empty")
 
 
 def _makes_heat(operation: Operation, plant: Plant, at: int, steps: Steps) -> bool:
@@ -216,7 +221,7 @@ def _why_closed(shortfall: Shortfall, line: Line, way: Direction, steps: Steps) 
     """Names a one-way line that leads away from the shortage, if its far end has much cheaper power."""
     leaving, arriving = (shortfall.operation.prices[z][shortfall.period.index] for z in (way.sender, way.receiver))
     has_spare = (leaving < _MOSTLY * arriving)[steps].any()
-    return [(line.name, "These lines send only the other way")] if has_spare else []
+    return [(line.name, tr("These lines send only the other way"))] if has_spare else []
 
 
 def _full_groups(shortfall: Shortfall, line: Line, way: Direction, steps: Steps) -> Iterator[Suspect]:
@@ -233,8 +238,8 @@ def group_suspect(shortfall: Shortfall, group: LineGroup, seasons: Sequence[str]
     """Makes a suspect of a line group's limit in these seasons. `of` is the rest of the constraint's key."""
     cells = shortfall.operation.case.places.group_limit(*group.key, [shortfall.period.year], seasons)
     named = group.name + in_brackets(cells)
-    reason = named, "These line groups are at their limit"
-    return Suspect(f"the limit of {named}", reason, only(constraint, *group.key, *of))
+    reason = named, tr("These line groups are at their limit")
+    return Suspect(tr("the limit of {name}", name=named), reason, only(constraint, *group.key, *of))
 
 
 def _why_no_more_is_sent(
@@ -247,7 +252,9 @@ def _why_no_more_is_sent(
     has_spare = leaving < _MOSTLY * lost_load * (1 - way.loss[at])
     is_wanted = has_spare & (arriving > _MOSTLY * lost_load)
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
-    suspects = [evidence.suspect(total, period, line.name, "These lines are limited by {limit}") for total in limits]
+    suspects = [
+        evidence.suspect(total, period, line.name, tr_noop("These lines are limited by {limit}")) for total in limits
+    ]
     suspects += _full_groups(shortfall, line, way, full | with_room)
     if full.any():
         seasons = np.unique(case.time.season_of[full])
@@ -261,20 +268,22 @@ def _why_no_more_is_sent(
         is_likely = not limits and bool(is_wanted[full].any())
         out = seasons[(way.rating < way.full_rating)[at, seasons]]
         if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is entirely out is not full
-            suspects.append(Suspect(f"the limit of {named}", (named, "These lines are full"), subjects, is_likely))
+            reason = named, tr("These lines are full")
+            suspects.append(Suspect(tr("the limit of {name}", name=named), reason, subjects, is_likely))
         if len(out):
             cells = case.places.outage(line.name, way.sender, [period.year], [case.time.seasons[each] for each in out])
             named, subjects = line.name + in_brackets(cells), only("line_outage", line.name)
-            reason = named, "These lines have an outage"
-            suspects.append(Suspect(f"the outage of {named}", reason, subjects, is_likely))
+            reason = named, tr("These lines have an outage")
+            suspects.append(Suspect(tr("the outage of {name}", name=named), reason, subjects, is_likely))
     reasons = shortfall.reasons(suspects, None) or []
     delivered = (leaving + way.wheeling[at]) / (1 - way.loss[at])
     if with_room.any() and not has_spare[with_room].any():
-        reasons.append((way.sender, "These zones have no power to spare"))
+        reasons.append((way.sender, tr("These zones have no power to spare")))
     elif with_room.any() and (delivered >= lost_load)[with_room & has_spare].all():
-        reasons.append((line.name, f"Wheeling on these lines makes power cost more than the {shortfall.penalty}"))
+        dear = tr("Wheeling on these lines makes power cost more than the {penalty}", penalty=shortfall.penalty)
+        reasons.append((line.name, dear))
     elif with_room.any() and line.reactance and not limits:
-        reasons.append((way.sender, "These zones have no power to spare, or loop flows limit their exports"))
+        reasons.append((way.sender, tr("These zones have no power to spare, or loop flows limit their exports")))
     return reasons
 
 
@@ -283,10 +292,10 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
     at, case = period.index, operation.case
     margin = case.settings.value_of_lost_load / case.loss_factor(market.zone)[at] - market.price[at]
     if not (pays := steps & (margin > 0)).any():
-        return [(market.name, f"Imports from these markets cost more than the {shortfall.penalty}")]
+        return [(market.name, tr("Imports from these markets cost more than the {penalty}", penalty=shortfall.penalty))]
     least = _MOSTLY * float(margin[pays].min())
     limits = evidence.limits_on([Quantity(Measure.TRADE, market.key)], [period])
-    limited = "Imports from these markets are limited by {limit}"
+    limited = tr_noop("Imports from these markets are limited by {limit}")
     suspects = [
         evidence.suspect(total, period, market.name, limited, price >= least) for total, (_, price) in limits.items()
     ]
@@ -294,12 +303,12 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
         if market.zone in share.area.zones and share.subject == market.direction:
             name = evidence.name_of(share, period)
             subjects = only(constraints.STEP_TRADE_SHARE, share.key)
-            suspects.append(Suspect(name, (market.name, limited.format(limit=name)), subjects))
+            suspects.append(Suspect(name, (market.name, tr(limited, limit=name)), subjects))
     if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
         is_wanted = price_in(operation, POWER, market.zone)[at] >= market.price[at] + least
-        reason = market.name, "Imports from these markets are at their limit"
+        reason = market.name, tr("Imports from these markets are at their limit")
         subjects = only(EXTERNAL_TRADE_LIMIT, *market.key)
-        suspects.append(Suspect("the limit on imports", reason, subjects, not suspects and is_wanted[full].any()))
+        suspects.append(Suspect(tr("the limit on imports"), reason, subjects, not suspects and is_wanted[full].any()))
     return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
 
 
@@ -316,27 +325,27 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
         if not reasons and plant.zone == zone:
             cost = running_cost(case, plant)[at][running].min()
             if _makes_heat(operation, plant, at, running):
-                yield plant.name, "These plants make heat"
+                yield plant.name, tr("These plants make heat")
             elif cost < -price:
-                yield plant.name, f"These plants are paid more to run than the {shortfall.penalty}"
+                yield plant.name, tr("These plants are paid more to run than the {penalty}", penalty=shortfall.penalty)
 
 
 def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: bool) -> Iterator[Suspect]:
     evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
     case, at = operation.case, period.index
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
-        yield evidence.suspect(total, period, plant.name, "These plants are kept running by {limit}")
+        yield evidence.suspect(total, period, plant.name, tr_noop("These plants are kept running by {limit}"))
     for floor in (floor for floor in in_force(case.output_floors, period) if plant.name in floor.plants):
-        name, subjects = floor.sheet + in_brackets([floor.source]), only(floor.constraint, floor.key)
-        yield Suspect(name, (plant.name, f"These plants are kept running by {name}"), subjects)
+        name, subjects = tr_name(floor.sheet) + in_brackets([floor.source]), only(floor.constraint, floor.key)
+        yield Suspect(name, (plant.name, tr("These plants are kept running by {limit}", limit=name)), subjects)
     least = plant.least_output(case.time)[at] * operation.in_service(plant)[at]
     is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
     for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):
         named, subjects = case.places.named(plant.name, constraint), evidence.subjects(plant, constraint)
         is_likely = is_near and is_at_least and not _is_slow(plant) and not case.output_floors
-        reason = named, "These plants are at their minimum output"
-        yield Suspect(f"the minimum output of {named}", reason, subjects, is_likely)
+        reason = named, tr("These plants are at their minimum output")
+        yield Suspect(tr("the minimum output of {name}", name=named), reason, subjects, is_likely)
     if _is_slow(plant):
-        reason = plant.name, "These plants cannot stop or ramp in time"
-        yield Suspect("their ramps and start times", reason, evidence.subjects(plant, *_RAMPS))
+        reason = plant.name, tr("These plants cannot stop or ramp in time")
+        yield Suspect(tr("their ramps and start times"), reason, evidence.subjects(plant, *_RAMPS))
