@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
 from epm.case import Case
@@ -37,6 +38,7 @@ Progress = Callable[[str], None] | None
 METHODS = ("auto", "direct", "decompose")
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def read(
     source: "Source | Results",
@@ -49,6 +51,7 @@ def read(
     zones: str | Sequence[str] | None = None,
     scenario: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Case:
     """Read a workbook, a folder of CSV files, a World Bank study, or tables in memory.
 
@@ -56,6 +59,7 @@ def read(
     `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
     `scenario` names a scenario whose changes are applied. Raises `InputError` with every problem found.
     `Results` give the case that they were solved from, and take no options.
+    `language`, such as "fr", overrides the setting Language. Every function takes it, and what it returns keeps it.
     """
     reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
     if hasattr(source, "packed_inputs"):  # importing Results would load pandas
@@ -72,6 +76,7 @@ def read(
     return study.varied(study.one(scenario))
 
 
+@with_language
 def check(
     source: Source,
     *,
@@ -80,6 +85,7 @@ def check(
     dialect: str | None = None,
     annotate: PathLike | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> list[Problem]:
     """List the errors and warnings of a case and its scenarios. With no error, also list defaults and interpolations.
 
@@ -111,6 +117,7 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
     tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def solve(
     case: Case | Source,
@@ -128,6 +135,7 @@ def solve(
     step_rules: "Callable[[StepRules], None] | None" = None,
     progress: Progress = None,
     log: PathLike | None = None,
+    language: str | None = None,
 ) -> "Results":
     """Find and audit the least-cost capacity expansion plan. Raises `NoPlanError` if none is found.
 
@@ -198,6 +206,7 @@ def checked_solving(
     return Solving(variant, method, solver, gap, time_limit)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def compare_variants(
     case: Case | Source,
@@ -206,6 +215,7 @@ def compare_variants(
     gap: float | None = None,
     time_limit: float | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Comparison":
     """Plan in each variant, then operate each plan under mip. `gap` and `time_limit` apply to each solve."""
     from epm.studies.variants import compare
@@ -216,16 +226,31 @@ def compare_variants(
     return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or silent)
 
 
+@with_language
 @with_heartbeat("Writing the workbook")
-def write(results: "Results | Comparison | Findings", path: PathLike, *, progress: Progress = None) -> Path:
+def write(
+    results: "Results | Comparison | Findings",
+    path: PathLike,
+    *,
+    progress: Progress = None,
+    language: str | None = None,
+) -> Path:
     """Write the workbook of a result or of any findings, and return where it went. No file is lost."""
     from epm.reports.result_workbook import write_results
 
     return write_results(results, workbook_path(path), progress or silent)
 
 
+@with_language
 @with_heartbeat("Reading the input")
-def write_model(case: Case | Source, path: PathLike, *, variant: str | None = None, progress: Progress = None) -> Path:
+def write_model(
+    case: Case | Source,
+    path: PathLike,
+    *,
+    variant: str | None = None,
+    progress: Progress = None,
+    language: str | None = None,
+) -> Path:
     """Write the whole model as an .lp or .mps file, for any solver, and return where it went."""
     from epm.solver.backends.model_file import write_model_file
 
@@ -239,12 +264,14 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
     return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), tell)
 
 
+@with_language
 def pyomo_model(
     case: Case | Source,
     *,
     variant: str | None = None,
     plan_rules: "Callable[[PlanRules], None] | None" = None,
     step_rules: "Callable[[StepRules], None] | None" = None,
+    language: str | None = None,
 ) -> "ConcreteModel":
     """Build the whole model as a Pyomo `ConcreteModel`, which you can print, extend and solve.
 
@@ -278,7 +305,10 @@ def _compiled(
     return case, compile_case(case, stated, Clock(progress=progress))
 
 
-def new(path: PathLike, *, example: str | None = None, years: Sequence[int] | None = None) -> Path:
+@with_language
+def new(
+    path: PathLike, *, example: str | None = None, years: Sequence[int] | None = None, language: str | None = None
+) -> Path:
     """Write the template, or an example case. The file must not exist yet.
 
     `years` are the template's model years, which also head the columns of every sheet that goes by year.
@@ -311,7 +341,8 @@ def _model_years(years: Sequence[int]) -> list[int]:
     return sorted(set(map(int, years)))
 
 
-def add_sheet(path: PathLike, *sheets: str, progress: Progress = None) -> Path:
+@with_language
+def add_sheet(path: PathLike, *sheets: str, progress: Progress = None, language: str | None = None) -> Path:
     """Make these sheets tabs of a case workbook, and return its path. The earlier file is kept beside it.
 
     A hidden sheet is shown, and a missing one is added with its headers, help and drop-down lists. A sheet with no rows
@@ -322,6 +353,7 @@ def add_sheet(path: PathLike, *sheets: str, progress: Progress = None) -> Path:
     return show_sheets(Path(path), sheets, progress or silent)
 
 
+@with_language
 def import_study(
     source: PathLike,
     path: PathLike,
@@ -330,6 +362,7 @@ def import_study(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Path:
     """Write a World Bank study as a workbook that gives the World Bank's answer, and return where it went.
 

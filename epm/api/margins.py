@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from epm.api import Progress, checked_solving, read, silent
+from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, open_study, reading_of, refuse_if_left_out
 from epm.case import Case
 from epm.case.heartbeat import with_heartbeat
@@ -14,6 +15,7 @@ from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def marginal_cost(
     source: Source,
@@ -34,6 +36,7 @@ def marginal_cost(
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Findings:
     """Find the long-run marginal cost (LRMC) and the average incremental cost (AIC), for the system and each zone.
 
@@ -58,6 +61,7 @@ def marginal_cost(
     return marginal_cost(study, base, year, step, system_only, solving, progress or silent)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def find_alternatives(
     case: Case | Source,
@@ -78,6 +82,7 @@ def find_alternatives(
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Findings:
     """Find the plan with the `least` or `most` of "co2", a technology or a project, `within` a share of the least cost.
 

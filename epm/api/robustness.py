@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
+from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of, refuse_if_left_out
 from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
@@ -31,6 +32,7 @@ _ALL_ALIKE = (
 )
 
 
+@with_language
 def pick_days(
     source: Source,
     days: int = 12,
@@ -39,6 +41,7 @@ def pick_days(
     corrected: bool = False,
     resources: PathLike | None = None,
     dialect: str | None = None,
+    language: str | None = None,
 ) -> "Days":
     """Pick representative days from a chronological year. `epm.write` makes a case of them, with its scenarios.
 
@@ -50,6 +53,7 @@ def pick_days(
     return reduce_to_days(study, study.one(scenario) if scenario else Variation(BASE), days, not scenario)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def check_adequacy(
     source: Source,
@@ -71,6 +75,7 @@ def check_adequacy(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Findings":
     """Operate a plan through every step of some `years`, by default all, with random outages and in each weather year.
 
@@ -109,6 +114,7 @@ def check_adequacy(
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def measure_elcc(
     source: Source,
@@ -127,6 +133,7 @@ def measure_elcc(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Findings":
     """Measure the effective load-carrying capability (ELCC) in a plan, average and marginal, with its intervals.
 
@@ -154,6 +161,7 @@ def measure_elcc(
     return with_curves_written(elcc.measure_elcc(study, variation, given, asked, tell), original, tables, copy, tell)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def hedge(
     source: Source,
@@ -172,6 +180,7 @@ def hedge(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Findings":
     """Solve a two-stage stochastic program over the scenarios on the sheet Futures, and find its EVPI and VSS.
 
@@ -229,6 +238,7 @@ def _with_futures(
     return study, study.probabilities(FUTURES), []
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def assess_risk(
     source: Source,
@@ -243,6 +253,7 @@ def assess_risk(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Findings":
     """Find the spread of a plan's cost and shortfall, by Monte Carlo samples.
 

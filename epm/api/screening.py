@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from epm.api import read
+from epm.api.language import with_language
 from epm.api.sources import Source
 from epm.case import Case
 from epm.case.problems import refusal
@@ -13,7 +14,8 @@ if TYPE_CHECKING:
     from epm.studies.findings import Findings
 
 
-def screening_curves(case: Case | Source, *, year: int | None = None) -> "Findings":
+@with_language
+def screening_curves(case: Case | Source, *, year: int | None = None, language: str | None = None) -> "Findings":
     """Work out the candidates' screening curves, their crossings, and their LCOE at stated capacity factors.
 
     `year` is a model year, and overrides the setting Screening year. `epm.write` makes a workbook with the chart.

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epm.api import Progress, checked_solving, read, silent
+from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, reading_of, refuse_if_left_out
 from epm.case import Case
 from epm.case.heartbeat import with_heartbeat
@@ -30,6 +31,7 @@ Earlier = Runs | Results | PathLike
 Names = str | Iterable[str] | None
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def run(
     source: Source,
@@ -50,6 +52,7 @@ def run(
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Runs:
     """Solve a case, its scenarios and its sweeps, or `only` some, and keep each in the `store` as it ends.
 
@@ -87,12 +90,14 @@ def run(
     return Runs({each.name: entries[each.name] for each in chosen}, path)
 
 
-def load(*sources: Earlier, only: Names = None) -> Runs:
+@with_language
+def load(*sources: Earlier, only: Names = None, language: str | None = None) -> Runs:
     """Load runs from results stores and result workbooks. A case stands for the results store beside it."""
     with as_written(sources):
         return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
 
 
+@with_language
 def compare(
     *sources: Earlier,
     only: Names = None,
@@ -102,6 +107,7 @@ def compare(
     gap: float | None = None,
     time_limit: float | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Findings:
     """Compare runs with the first of them. The sources are as in `load`, or are `Runs` or `Results`.
 
@@ -134,6 +140,7 @@ def case_of(results: Path, run: str | None, **reading: Any) -> Case:
     return replace(read(next(iter(runs.values())), **reading), source=results)
 
 
+@with_language
 def report(
     *sources: Earlier | Findings,
     path: PathLike,
@@ -143,6 +150,7 @@ def report(
     logo: PathLike | None = None,
     text: PathLike | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> Path:
     """Write a report of these runs and of any findings, or their workbooks, and return where it went.
 
@@ -176,7 +184,8 @@ def report(
         return write(runs, findings, cover, Path(path), progress or silent)
 
 
-def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:
+@with_language
+def export(source: PathLike, to: str, *, schema: str = "epm", language: str | None = None) -> dict[str, int]:
     """Copy a results store, or that of a case, to PostgreSQL. Returns the rows of each table."""
     from epm.studies.export import export
 
@@ -184,6 +193,7 @@ def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:
     return export(path if path.suffix.lower() == SUFFIX else store_of(path), to, schema)
 
 
+@with_language
 @with_heartbeat("Reading the input")
 def appraise(
     source: Source,
@@ -204,6 +214,7 @@ def appraise(
     resources: PathLike | None = None,
     dialect: str | None = None,
     progress: Progress = None,
+    language: str | None = None,
 ) -> "Appraisal":
     """Plan with and without a project, until its NPV is known to 1 %. It is one or more assets, or a technology.
 

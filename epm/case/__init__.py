@@ -22,6 +22,7 @@ from epm.case.problems import Problem
 from epm.case.reserves import Need, OutputFloor
 from epm.case.time import Array, Period, Time
 from epm.case.totals import Total
+from epm.language import ENGLISH
 from epm.schema.columns import POWER
 
 T = TypeVar("T")
@@ -72,6 +73,7 @@ class Settings:
     format_version: float
     code_page: str | None = None  # of the CSV files that the case was read from
     map_file: str | None = None
+    language: str = ENGLISH  # the one that the case was read in, which an option may have chosen
     of_features: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, key: str) -> Any:
@@ -133,6 +135,11 @@ class Case:
     def __repr__(self) -> str:
         size = f"{len(self.zones)} zones, {len(self.plants)} plants, {len(self.periods)} years x {len(self.time)} steps"
         return f"<Case {self.settings.name!r}: {size}>"
+
+    @property
+    def language(self) -> str:
+        """The code of the language in which the case was read, and in which it is solved by default."""
+        return self.settings.language
 
     @property
     def warnings(self) -> list[str]:

@@ -8,7 +8,7 @@ import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
@@ -17,10 +17,12 @@ import typer
 from typer.core import TyperGroup
 
 from epm import api
+from epm.api.language import checked_language
 from epm.case.heartbeat import Heartbeat
 from epm.case.objects import failure_object
 from epm.case.problems import InputError, NoPlanError, Problem
-from epm.language import tr
+from epm.cli.options import LANGUAGE, LANGUAGE_HELP
+from epm.language import tr, use_language
 from epm.version import __version__
 
 if TYPE_CHECKING:
@@ -69,6 +71,9 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    language: Annotated[
+        str | None, typer.Option(envvar="EPM_LANGUAGE", show_envvar=False, metavar="CODE", help=LANGUAGE_HELP)
+    ] = None,
 ) -> None:
     pass
 
@@ -77,11 +82,23 @@ def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[.
     """Registers a command. The shared options follow its own, and it receives them as keyword arguments."""
 
     def register(function: Any) -> None:
+        @wraps(function)
+        def in_language(context: typer.Context, language: str | None, **given: Any) -> None:
+            asked = context.find_root().params["language"] if language is None else language
+            with use_language(_checked(asked, given.get("as_json", False))):
+                function(**given)
+
         own = [each for each in signature(function).parameters.values() if each.kind is not Parameter.VAR_KEYWORD]
-        function.__signature__ = Signature([*own, *shared])
-        app.command(name, rich_help_panel=_TASK_OF.get(name or function.__name__))(function)
+        context = Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)
+        in_language.__signature__ = Signature([*own, *shared, LANGUAGE, context])  # type: ignore[attr-defined]
+        app.command(name, rich_help_panel=_TASK_OF.get(name or function.__name__))(in_language)
 
     return register
+
+
+def _checked(language: str | None, as_json: bool) -> str | None:
+    with running(as_json):
+        return checked_language(language)
 
 
 class Progress(Heartbeat):

@@ -19,14 +19,15 @@ from epm.inputs.scenarios.probabilities import Uncertain, given_probabilities, r
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables
+from epm.inputs.tables.language import stated_language
 from epm.inputs.tables.map_file import read_map_setting
 from epm.inputs.tables.out_of_sight import UnseenSheets
 from epm.inputs.tables.read_tables import read_tables
-from epm.language import tr
+from epm.language import ENGLISH, prefer_language, tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
-from epm.schema.settings import MAP_FILE, SETTINGS
+from epm.schema.settings import LANGUAGE, MAP_FILE, SETTINGS
 
 
 class Study:
@@ -36,6 +37,7 @@ class Study:
         self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun, map_file: MapFile | None = None
     ) -> None:
         """`map_file` is given if the grids were made from a study that has read it already."""
+        prefer_language(stated_language(grids) or ENGLISH)
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
         is_editable = path is not None and path.suffix.lower() in (".xlsx", ".xlsm")
@@ -142,6 +144,9 @@ class Study:
             if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
                 place = changes[swaps[SETTINGS]].at("value")
                 report.error(place, tr("A scenario cannot change the currency."), tr("Give both tables the same."))
+            if tables.settings.get(LANGUAGE.key) not in (None, self._base.settings.get(LANGUAGE.key, ENGLISH)):
+                place = changes[swaps[SETTINGS]].at("value")
+                report.error(place, tr("A scenario cannot change the language."), tr("Give both tables the same."))
             if tables.settings.get(MAP_FILE.key) in (None, self._base.settings.get(MAP_FILE.key)):
                 tables.map_file = self._base.map_file
             else:

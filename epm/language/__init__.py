@@ -5,6 +5,7 @@ it is made, so text that is made at import is only marked, with `tr_noop`, and t
 """
 
 import gettext
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -54,7 +55,29 @@ def prefer_language(code: str | None) -> None:
     If a command reads several files, the first that has a language decides.
     """
     if choice := _choice.get():
-        choice.preferred = choice.preferred or code
+        choice.preferred = choice.preferred or (code if code in LANGUAGES else None)
+
+
+def language_code(name: str) -> str | None:
+    """Returns the code of a language that is typed as `fr`, `French` or `français`, or None if there is none such."""
+    return _codes().get(_bare(name))
+
+
+@cache
+def _codes() -> dict[str, str]:
+    codes = {"english": ENGLISH}
+    for code in LANGUAGES:
+        with use_language(code):
+            own = tr_context("names of this language: its own, and its English one", "English")
+            codes |= dict.fromkeys((code, *(name for name in map(_bare, own.split(",")) if name not in codes)), code)
+            codes[_bare(tr_context("the English language", "English"))] = ENGLISH
+    return codes
+
+
+def _bare(name: str) -> str:
+    return "".join(
+        each for each in unicodedata.normalize("NFKD", name.casefold().strip()) if not unicodedata.combining(each)
+    )
 
 
 @cache

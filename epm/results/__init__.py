@@ -17,7 +17,7 @@ from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import each_once, listed
-from epm.language import tr, tr_name, tr_name_noop
+from epm.language import current_language, tr, tr_name, tr_name_noop
 from epm.results.catalogue import catalogue, make_tables
 from epm.results.conditions import Operated
 from epm.results.frames import Tables, frame, with_units
@@ -57,6 +57,7 @@ class Results:
     conditions: Mapping[str, "Results"] = field(default_factory=dict)
     packed_inputs: Callable[[], str] = str  # not public; stored results read them only when they are needed
     has_settled: bool = False  # whether this solve's search for whole units took a wider gap; it is not stored
+    language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -260,7 +261,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     if solution.aim:
         yield tr_name_noop("Aim"), solution.aim, ""
     yield tr_name_noop("Prices"), solution.kind_of_prices, ""
-    used = {"variant": solution.options.variant, "gap": solution.gap_asked}
+    used = {"variant": solution.options.variant, "gap": solution.gap_asked, "language": current_language()}
     for column in SETTING_ROWS:
         value = used.get(column.key, settings[column.key])
         if value is None:

@@ -3,6 +3,7 @@
 import math
 
 from epm import features
+from epm.language import LANGUAGES
 from epm.schema.columns import (
     RATE,
     SMALL_SHARE,
@@ -50,6 +51,13 @@ MAP_FILE = text(
     "A GeoJSON file for the report's map, by its path from the workbook's folder. Its features are matched to the "
     "zones and countries by name.",
     blank="no borders",
+)
+LANGUAGE = choice(
+    "Language",
+    LANGUAGES,
+    "The language of messages, results and reports: en for English, or fr for French. It does not affect the plan. "
+    "The option --language overrides it.",
+    blank="English",
 )
 _CORE_SETTINGS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
@@ -222,6 +230,7 @@ _CORE_SETTINGS = (
         positive=True,
     ),
     MAP_FILE,
+    LANGUAGE,
     text(
         "Code page",
         "The code page of the case's CSV files that are not in Unicode, such as 1250 or cp932.",

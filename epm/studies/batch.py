@@ -16,7 +16,7 @@ from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
-from epm.language import tr
+from epm.language import ENGLISH, current_language, tr
 from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit
@@ -43,6 +43,8 @@ def run_batch(
     """Solves each chosen run that the store does not hold yet, and adds it to the store."""
     fingerprints = _fingerprints(study, chosen)
     given = asdict(replace(solving, time_limit=None)) | asdict(study.quick)
+    if current_language() != ENGLISH:  # a stored run holds sentences
+        given["language"] = current_language()
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
     for warning in study.warnings:
         tell(f"warning: {warning}")

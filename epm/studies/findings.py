@@ -7,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from epm.case import Case
+from epm.language import current_language
 from epm.results import Results
 from epm.results.frames import with_units
 from epm.results.headlines import Headline
@@ -34,6 +35,7 @@ class Findings:
     source: Path | None = None
     figures: dict[str, Any] = field(default_factory=dict)
     plans: dict[str, Results] = field(default_factory=dict)
+    language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
 
     @classmethod
     def of(cls, case: Case, topic: str, tables: dict[str, pd.DataFrame], *more: Any, **named: Any) -> Self:

@@ -15,7 +15,7 @@ from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import unpack
 from epm.language import tr
 from epm.schema.columns import ALL_YEARS
-from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.settings import LANGUAGE, SETTING_ROWS, SETTINGS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,7 +95,7 @@ def changed_cells(before: "pd.DataFrame", after: "pd.DataFrame") -> Iterator[lis
 
 
 def _cells(tables: Tables) -> Iterator[tuple[str, str, str, str]]:
-    for column in (column for column in SETTING_ROWS if column.key in tables.settings):
+    for column in (column for column in SETTING_ROWS if column.key in tables.settings and column is not LANGUAGE):
         yield SETTINGS.name, "", column.name, _text(tables.settings[column.key])
     for table in (table for table in tables.every if table.sheet is not SETTINGS):
         sheet = table.sheet

@@ -17,7 +17,7 @@ from epm.case.paths import default_output
 from epm.case.problems import NoPlanError, refusal
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.files.workbooks import read_workbook, sheet_names
-from epm.language import tr
+from epm.language import ENGLISH, language_code, prefer_language, tr
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.schema.columns import label_key
@@ -43,6 +43,7 @@ class Run:
     kind: str = ""
     point: dict[str, str] = field(default_factory=dict)
     caveat: str = ""
+    language: str = ENGLISH
 
     def packed_inputs(self) -> str:
         return packed_text(self.table(PACKED).to_numpy(dtype=object).tolist())
@@ -74,13 +75,18 @@ class Runs(Mapping[str, Results]):
         told = {key: run.answer[key] for key in ("status", "npv", "costs", "audit", "warnings", "seconds")}
         gap = math.inf if run.answer["gap"] is None else run.answer["gap"]
         told |= {"tables": _Tables(run.table), "packed_inputs": run.packed_inputs}
-        return Results(run.title, run.currency, gap=gap, source=None, **told)
+        return Results(run.title, run.currency, gap=gap, source=None, language=run.language, **told)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.solved)
 
     def __len__(self) -> int:
         return len(self.solved)
+
+    @property
+    def language(self) -> str | None:
+        """The code of the language in which the first run was made."""
+        return next((run.language for run in self._every.values()), None)
 
     def with_each(self, change: Callable[[Run], Run]) -> "Runs":
         """Returns these runs, with each one that has a plan changed."""
@@ -125,6 +131,7 @@ def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ())
             own, path = source._every, path or source.path
         else:
             own, path = _read(source, with_earlier=bool(wanted)), path or source
+        prefer_language(next((run.language for run in own.values()), None))
         names = _unique_names(own, entries)
         sweeps = _unique_names(
             filter(None, (run.sweep for run in own.values())), {run.sweep for run in entries.values()}
@@ -162,7 +169,7 @@ def _in_memory(results: Results) -> Run:
             return pd.DataFrame(packed_rows(results.packed_inputs()), columns=PACKED_HEADERS)
         return results.tables.get(name, pd.DataFrame())
 
-    return Run(results.name, results.currency, as_object(results), table)
+    return Run(results.name, results.currency, as_object(results), table, language=results.language)
 
 
 def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
@@ -200,6 +207,8 @@ def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
         rows = store.query("FROM runs WHERE is_current OR ? ORDER BY NOT is_current, position", with_earlier)
         points = store.query("FROM sweep_points")
         stale = list(store.query("FROM runs WHERE NOT is_current AND position NOTNULL ORDER BY position")["run"])
+    languages = {row.run: json.loads(row.options).get("language", ENGLISH) for row in rows.itertuples()}
+    prefer_language(next(iter(languages.values()), None))
     caveat = (
         tr("The input of {stale} has changed, so that is left out. Run the study again.", stale=listed(stale))
         if stale
@@ -209,7 +218,9 @@ def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
     for row in rows.drop(columns=["position", "npv", "gap", "solved_utc"]).fillna("").itertuples():
         answer, own = json.loads(row.answer) | {"output": str(path)}, points[points["run"] == row.run]
         read = cache(partial(table, row.run, row.answer, row.fingerprint))
-        entries[row.run] = run = Run(row.title, row.currency, answer, read, row.builds_on, caveat=caveat)
+        entries[row.run] = run = Run(
+            row.title, row.currency, answer, read, row.builds_on, caveat=caveat, language=languages[row.run]
+        )
         if row.is_current and len(own):
             point = dict(zip(own["label"], own["value"], strict=True))
             entries[row.run] = replace(run, sweep=row.sweep, kind=own["kind"].iloc[0], point=point)
@@ -227,6 +238,8 @@ def _read_workbook(path: Path) -> Run | None:
     if not {"About", "Audit", "Years"} <= set(sheets):
         return None
     about = dict(zip(table("About")["Item"], table("About")["Value"], strict=True))
+    language = language_code(str(about.get("Language"))) or ENGLISH
+    prefer_language(language)
     if about["Results format"] > RESULTS_FORMAT:
         raise refusal(path, tr("These results are of a newer version of epm."), tr("Upgrade epm."))
     costs = table("Costs")
@@ -237,4 +250,4 @@ def _read_workbook(path: Path) -> Run | None:
     )
     answer["audit"] = "failed" if (table("Audit")["Result"] == "failed").any() else "passed"
     answer["warnings"] = list(table("Warnings").get("Warning", ()))
-    return Run(str(about["Name"]), str(about["Currency"]), answer, table)
+    return Run(str(about["Name"]), str(about["Currency"]), answer, table, language=language)

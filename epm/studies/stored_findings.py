@@ -9,7 +9,7 @@ import pandas as pd
 from epm.case.problems import refusal
 from epm.inputs.base.grids import is_blank
 from epm.inputs.files.workbooks import read_workbook, sheet_names
-from epm.language import tr
+from epm.language import ENGLISH, language_code, prefer_language, tr
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings
 from epm.studies.result_workbooks import as_written
@@ -23,6 +23,7 @@ def contents(findings: Findings) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = [
         ("title", findings.name, None, findings.currency),
         ("format", f"epm {__version__}", RESULTS_FORMAT),
+        *([("language", findings.language)] if findings.language != ENGLISH else []),
         *(("headline", *line) for line in findings.headlines),
         *(("warning", text) for text in findings.warnings),
         *(("reading", text) for text in findings.reading),
@@ -45,6 +46,8 @@ def read_findings(path: Path) -> Findings:
     entries: dict[str, list[list[Any]]] = {}
     for kind, *cells in (row for row in sheets[CONTENTS][1:] if row):
         entries.setdefault(kind, []).append([*("" if cell is None else cell for cell in cells), "", "", ""][:4])
+    language = language_code(str(entries.get("language", [[ENGLISH]])[0][0])) or ENGLISH
+    prefer_language(language)
     with as_written([path]):
         if entries["format"][0][1] > RESULTS_FORMAT:
             raise refusal(path, tr("These results are of a newer version of epm."), tr("Upgrade epm."))
@@ -60,6 +63,7 @@ def read_findings(path: Path) -> Findings:
             tuple(text for text, *_ in entries.get("reading", [])),
             tuple(table for table, *_ in main),
             _charts(sheets[CHART_DATA]),
+            language=language,
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
+from epm.language import current_language
 from epm.results import Outcome, Results
 from epm.results.frames import MILLION, with_units
 from epm.results.gaps import MARK_COLUMN, gap_cell, known_to
@@ -39,6 +40,7 @@ class Comparison:
     operated: dict[str, Results]
     tables: dict[str, pd.DataFrame]
     source: Path | None
+    language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

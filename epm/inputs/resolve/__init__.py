@@ -49,7 +49,7 @@ from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supp
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import pack
-from epm.language import tr
+from epm.language import current_language, tr
 from epm.schema import system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
@@ -179,7 +179,7 @@ def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
 def _settings(tables: Tables, source: Path | None) -> Settings:
     values = {}
     # A code page that is guessed has a warning of its own, and time stamps decide whether days follow on.
-    not_noted = ("code_page", "map_file", "days_follow_on") if tables.chronology else ("code_page", "map_file")
+    not_noted = ("code_page", "map_file", "language", *(["days_follow_on"] if tables.chronology else []))
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
         if column.key not in tables.settings and column.key not in not_noted:
@@ -188,6 +188,7 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
                 (SETTINGS.name, ""),
                 tr("{column} is not given. The default is used: {default}.", column=column.label, default=default),
             )
+    values["language"] = current_language()
     values["days_follow_on"] |= tables.chronology is not None
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:

@@ -30,7 +30,7 @@ from epm.schema.system import DEMAND, FILES
 
 BLANK = "blank"
 # Every figure is stated in the first three, and the map file is read before any change is made.
-_FIXED_SETTINGS = ("currency", "fuel_unit", "format_version", "map_file")
+_FIXED_SETTINGS = ("currency", "fuel_unit", "format_version", "map_file", "language")
 
 
 class Cell(NamedTuple):

@@ -92,7 +92,8 @@ class Tables:
 
         Nor does the time limit, so that a stored run which ended within it is not solved again for another.
         """
-        settings = sorted(item for item in self.settings.items() if item[0] not in ("time_limit", "map_file"))
+        left_out = ("time_limit", "map_file", "language")
+        settings = sorted(item for item in self.settings.items() if item[0] not in left_out)
         digest = hashlib.sha256(f"[{settings!r}".encode())
         for table in sorted(self.every, key=lambda table: table.sheet.name):
             for row in table.rows if table.sheet not in (SETTINGS, FILES) else ():

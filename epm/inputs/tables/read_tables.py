@@ -21,12 +21,12 @@ from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.language import tr
+from epm.language import language_code, tr
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, find_sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
-from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.settings import LANGUAGE, SETTING_ROWS, SETTINGS
 from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
 from epm.version import CASE_FORMAT
 
@@ -188,6 +188,8 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
             table.conversions[column.key] = conversion
         try:
             cell = converted(row.values["value"], conversion, decimal, units.currency, place, report)
+            if column is LANGUAGE:
+                cell = language_code(str(cell)) or cell
             tables.settings[column.key] = value = parse(cell, column, decimal, units.currency)
         except BadValue as bad:
             report.error(place, bad.message, bad.remedy)

@@ -37,7 +37,7 @@ _ORDER = (
 )
 _OLD_AGAIN, _NEW_AGAIN = "From the old result to its input", "From the new input to its result"
 _NO_COST = (OBSERVED_GENERATION, OBSERVED_TRADE, OBSERVED_PRICES, DAY_ERRORS, *FINANCE_SHEETS)
-_NOT_OF_THE_CASE = ("name", "code_page", "map_file", "format_version", "gap", "time_limit")
+_NOT_OF_THE_CASE = ("name", "code_page", "map_file", "language", "format_version", "gap", "time_limit")
 _ROUNDING = 1e-7  # relative
 
 
