@@ -1,0 +1,160 @@
+"""Puts result tables into the reader's language, where they are shown or written. The tables themselves stay English.
+
+Headers and labels are translated as names, so each is marked with `tr_name_noop`. Users' own text is never translated.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_string_dtype
+
+from epm.case.label_codes import label_codes
+from epm.language import ENGLISH, current_language, tr, tr_context, tr_name, tr_name_noop
+from epm.results.frames import Tables
+from epm.schema.columns import POWER
+from epm.schema.hydro import MEAN
+from epm.schema.settings import SETTING_ROWS
+
+# The columns that hold only the program's own words: in every table, and in some tables.
+_WORDS = {
+    *("Kind", "Status", "Component", "Result", "Check", "Shortfall", "Side", "Direction", "Basis", "Reserve", "Rule"),
+    *("Bound", "Quantity", "Shape", "Source", "Owner", "Audit", "Solved", "Decision", "Figure", "Sheet", "Field"),
+    "Within the gaps",
+}
+_WORDS_IN: dict[str, Collection[str]] = {
+    "About": ["Item"],
+    "Finance assumptions": ["Item"],
+    "Finance basis": ["Item"],
+}
+_UNITS = {"Unit", "Price unit"}
+# The one word of the program's that a column of users' names may hold.
+_AMONG_NAMES = {
+    **dict.fromkeys(("Country", "Area", "Pool"), tr_name_noop("System")),
+    "Condition": MEAN,
+    "Carrier": POWER,
+    "Given at": "Settings",
+}
+_HEADING_COLUMNS = ("Run", "Future", "Uncertainty", "Variant", "Step")  # their names head columns of other tables
+
+
+def shown_unit(unit: str) -> str:
+    """Translates a unit, such as `USD million/year`. A currency or a symbol stays as it is."""
+
+    def part(text: str) -> str:
+        if text.endswith(" million"):
+            return tr("{currency} million", currency=text.removesuffix(" million"))
+        if text.endswith("-year"):
+            return tr("{unit}-year", unit=text.removesuffix("-year"))
+        return _unit_words().get(text) or (tr_name(text) if text[:1].islower() else text)
+
+    if current_language() == ENGLISH:
+        return unit
+    return tr_context("unit", "year") if unit == "year" else "/".join(map(part, unit.split("/")))
+
+
+def _unit_words() -> dict[str, str]:
+    return {
+        "share": tr_context("unit", "share"),
+        "year": tr_context("unit, after a slash", "year"),
+        "years": tr_context("unit", "years"),
+        "weeks": tr_context("unit", "weeks"),
+        "days": tr_context("unit", "days"),
+        "units": tr_context("unit: machines", "units"),
+        "unit": tr_context("unit: of anything", "unit"),
+        "degrees": tr_context("unit", "degrees"),
+        "index": tr_context("unit", "index"),
+        "million": tr_context("unit", "million"),
+        "as Unit": tr_context("unit", "as Unit"),
+        "1 or 0": tr_context("unit", "1 or 0"),
+    }
+
+
+def shown_header(header: str, users_names: Collection[str] = ()) -> str:
+    """Translates a header and its unit. A column of figures may be named after one or two of `users_names`."""
+    name, bracket, unit = header.rpartition(" [")
+    if not (bracket and unit.endswith("]")):
+        return tr_name(header)
+    return f"{_with_names(name, users_names) or tr_name(name)} [{shown_unit(unit[:-1])}]"
+
+
+def _with_names(text: str, names: Collection[str]) -> str:
+    """Translates a label that is made of users' names, and returns nothing for any other."""
+    inside = [name for name in names if name in text]
+    forms = {
+        f"{run} less {first}": tr("{run} less {first}", run=run, first=first) for run, first in permutations(inside, 2)
+    }
+    for name in inside:
+        forms[f"In {name}"] = tr("In {future}", future=name)
+        forms[f"For {name}"] = tr("For {future}", future=name)
+        forms[f"{name} as planned"] = tr("{variant} as planned", variant=name)
+        forms[f"{name} as operated"] = tr("{variant} as operated", variant=name)
+    return text if text in names else forms.get(text, "")
+
+
+def users_names(tables: Tables) -> set[str]:
+    """Collects the names of the runs, futures and so on in a study's tables, which may head columns."""
+    of_study = (table for table in tables.values() if "Season" not in table)  # where Step is no step of time
+    return {str(name) for table in of_study for header in _HEADING_COLUMNS if header in table for name in table[header]}
+
+
+def shown_table(table: pd.DataFrame, name: str = "", users_names: Collection[str] = ()) -> pd.DataFrame:
+    """Translates the headers of the table of this name, and the cells that hold the program's own words."""
+    if current_language() == ENGLISH:
+        return table
+    shown = table.copy(deep=False)
+    for header in table.columns:
+        if (
+            is_string_dtype(table[header].dtype)
+            and (cells := _shown_cells(table, name, header, users_names)) is not None
+        ):
+            shown[header] = pd.Series(cells, table.index, dtype=object)
+    headers = _one_to_one(list(table.columns), lambda header: shown_header(header, users_names))
+    return shown.set_axis(headers, axis=1)
+
+
+def _shown_cells(table: pd.DataFrame, name: str, header: str, names: Collection[str]) -> Any:
+    """Returns a column's cells, or None if it holds none of the program's words."""
+    if name == "About" and header == "Value":
+        return _about_values(table)
+    if not (translate := _translator(name, header, names)):
+        return None
+    codes, labels = label_codes(table[header])
+    return np.array([*_one_to_one(labels, translate), None], dtype=object)[codes]  # a blank's code is -1
+
+
+def _translator(name: str, header: str, names: Collection[str]) -> Callable[[str], str] | None:
+    if header in _WORDS or header in _WORDS_IN.get(name, ()):
+        return tr_name
+    if header in _UNITS:
+        return shown_unit
+    if header in _AMONG_NAMES:
+        return lambda label: tr_name(label) if label == _AMONG_NAMES[header] else label
+    if header == "Plan":
+        return lambda label: _with_names(label, names) or tr_name(label)
+    return None
+
+
+def _about_values(about: pd.DataFrame) -> list[Any]:
+    """Translates the words among the values of the table About. Some items, such as Name, hold what the user typed."""
+    words: dict[str, Mapping[str, str]] = {}
+    for column in SETTING_ROWS:
+        typed = (*column.choices, *column.words, *(("yes", "no") if isinstance(column.default, bool) else ()))
+        words[column.name] = {word: tr_name(word) for word in typed} | {column.blank: tr(column.blank)}
+    cells = []
+    for item, value in zip(about["Item"], about["Value"], strict=True):
+        shown = tr_name(value) if item in ("Status", "Method", "Prices") else words.get(item, {}).get(value, value)
+        cells.append(value if shown in set(about["Value"]) else shown)
+    return cells
+
+
+def _one_to_one(labels: list[Any], translate: Callable[[str], str]) -> list[Any]:
+    """Translates distinct labels. One stays English if it would be taken for another, so that all can be read back."""
+    taken, shown = set(labels), []
+    for label in labels:
+        own = translate(label) if isinstance(label, str) and label else label
+        shown.append(label if own in taken else own)
+        taken.add(own)
+    return shown
