@@ -18,6 +18,7 @@ from epm.language import FOLDER, NAME
 from epm.results.catalogue import catalogue as result_tables
 from epm.schema import SHEETS
 from epm.schema.settings import SETTING_ROWS
+from epm.schema.units import UNIT_CONTEXT, UNIT_WORDS
 
 PACKAGE = FOLDER.parent
 Entry = tuple[str | tuple[str, ...], str | None, str]  # a message, its context, and where it is from
@@ -51,6 +52,7 @@ def declared_inputs() -> Iterator[Entry]:
     for column in (*columns, *SETTING_ROWS):
         yield from ((name, NAME, "schema") for name in (column.name, *column.choices, *column.words))
         yield from ((text, None, "schema") for text in (column.help, column.blank))
+    yield from ((word, UNIT_CONTEXT, "schema/units.py") for word in UNIT_WORDS)
 
 
 def declared_results() -> Iterator[Entry]:

@@ -75,9 +75,11 @@ def _codes() -> dict[str, str]:
 
 
 def _bare(name: str) -> str:
-    return "".join(
-        each for each in unicodedata.normalize("NFKD", name.casefold().strip()) if not unicodedata.combining(each)
-    )
+    return without_accents(name.casefold().strip())
+
+
+def without_accents(text: str) -> str:
+    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
 
 
 @cache
@@ -118,9 +120,9 @@ def tr_name_noop(name: str, /) -> str:
     return name
 
 
-def spellings(name: str) -> tuple[str, ...]:
+def spellings(name: str, context: str = NAME) -> tuple[str, ...]:
     """Returns a name as each language has it, English first."""
-    return tuple(dict.fromkeys(_catalogue(code).pgettext(NAME, name) for code in LANGUAGES))
+    return tuple(dict.fromkeys(_catalogue(code).pgettext(context, name) for code in LANGUAGES))
 
 
 def number_text(value: Any, spec: str = "") -> str:

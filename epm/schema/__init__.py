@@ -4,6 +4,7 @@ from itertools import chain
 from types import ModuleType
 
 from epm import features
+from epm.language import tr_name_noop
 from epm.schema import (
     assets,
     by_year,
@@ -90,8 +91,8 @@ STRICT_SHEETS = (
 )
 
 # Sheets that are written for people to read.
-GUIDE = "Guide"
-IMPORT_NOTES = "Import notes"
+GUIDE = tr_name_noop("Guide")
+IMPORT_NOTES = tr_name_noop("Import notes")
 
 
 def home_of(names: Names) -> Sheet:

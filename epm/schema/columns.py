@@ -6,10 +6,11 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from epm.language import tr_name
+from epm.language import spellings, tr_name, tr_name_noop, without_accents
+from epm.schema.units import tr_unit
 
 
 class Kind(Enum):
@@ -51,8 +52,8 @@ class Names(StrEnum):
 RATE = (0.005, 0.3)  # of discount or interest
 SMALL_SHARE = (0.002, math.inf)
 LARGE_SHARE = (0.015, math.inf)  # often 100 %, which Excel makes 1 % if it is typed as 1
-ALL_YEARS = "All years"
-POWER, CO2 = "power", "CO2"
+ALL_YEARS = tr_name_noop("All years")
+POWER, CO2 = tr_name_noop("power"), "CO2"
 BUILT_IN = {Names.CARRIER: POWER, Names.POLLUTANT: CO2}
 NONE: Mapping[str, float] = {"none": math.nan}
 FIRM: Mapping[str, float] = {"firm": math.inf}
@@ -68,6 +69,27 @@ def header_key(text: str) -> str:
 def label_key(text: str) -> str:
     """Return a user's label without its case and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@lru_cache(maxsize=1 << 14)
+def name_key(text: str) -> str:
+    """Return a translated name without its case, spaces, punctuation and accents."""
+    return without_accents(header_key(text)).replace("\u02bc", "")  # the one apostrophe that counts as a letter
+
+
+def means(text: str, name: str) -> bool:
+    """Whether a text is this English name, or its translation into any language."""
+    return header_key(text) == header_key(name) or is_translation(text, name)
+
+
+def is_translation(text: str, name: str) -> bool:
+    """Whether a text is a translation of this English name, and not the name itself."""
+    return name_key(text) in _translation_keys(name) and header_key(text) != header_key(name)
+
+
+@lru_cache(maxsize=1 << 11)
+def _translation_keys(name: str) -> frozenset[str]:
+    return frozenset(map(name_key, spellings(name)[1:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +136,26 @@ class Column:
     def header(self, fuel_unit: str) -> str:
         unit = self.unit_in(fuel_unit)
         return f"{self.name} [{unit}]" if unit else self.name
+
+    def unit_label(self, fuel_unit: str) -> str:
+        """The column's unit in the language in use."""
+        return tr_unit(self.unit_in(fuel_unit))
+
+    def header_label(self, fuel_unit: str, name: str = "") -> str:
+        """The column's header in the language in use. `name` heads a value column, and is left as it is."""
+        unit = self.unit_label(fuel_unit)
+        return f"{name or self.label} [{unit}]" if unit else name or self.label
+
+    def find_word(self, text: str) -> str | None:
+        """Find the word that may be typed in place of a number, in any language."""
+        return next((word for word in self.words if label_key(text) == word or is_translation(text, word)), None)
+
+    def find_choice(self, text: str) -> str | None:
+        """Find the choice that is typed, in any language."""
+        for is_it in (lambda choice: header_key(choice) == header_key(text), partial(is_translation, text)):
+            if found := next(filter(is_it, self.choices), None):
+                return found
+        return None
 
     def but(self, **changes: Any) -> "Column":
         """Return a copy of the column with these fields changed."""
@@ -224,11 +266,21 @@ def _by_name(items: tuple[Any, ...]) -> dict[str, Any]:
     return {header_key(name): item for item in reversed(items) for name in (item.name, *item.aliases)}
 
 
+@lru_cache
+def _by_translation(items: tuple[Any, ...]) -> dict[str, Any]:
+    return {key: item for item in reversed(items) for key in _translation_keys(item.name)}
+
+
+def is_english(name: str, item: Sheet | Column) -> bool:
+    """Whether this is the English name of a sheet or a column, or an alias. It wins over a translation beside it."""
+    return any(header_key(name) == header_key(own) for own in (item.name, *item.aliases))
+
+
 def find_sheet(sheets: tuple[Sheet, ...], name: str) -> Sheet | None:
-    """Find a sheet by its name or an alias, whatever the case, spaces and punctuation."""
-    return _by_name(sheets).get(header_key(name))
+    """Find a sheet by its name in any language or an alias, whatever the case, spaces and punctuation."""
+    return _by_name(sheets).get(header_key(name)) or _by_translation(sheets).get(name_key(name))
 
 
 def find_column(columns: tuple[Column, ...], name: str) -> Column | None:
-    """Find a column by its name or an alias, whatever the case, spaces and punctuation."""
-    return _by_name(columns).get(header_key(name))
+    """Find a column by its name in any language or an alias, whatever the case, spaces and punctuation."""
+    return _by_name(columns).get(header_key(name)) or _by_translation(columns).get(name_key(name))

@@ -1,8 +1,11 @@
 """The sheets of a study: its scenarios, sweeps and uncertainties. A single solve does not read them."""
 
+from epm.language import tr_name_noop
 from epm.schema.columns import Column, Kind, Sheet, choice, share, text, year
 
 BASE = "Base"
+# Under Value, these clear a cell and swap in a sheet with no rows.
+BLANK, EMPTY = tr_name_noop("blank"), tr_name_noop("empty")
 ON_CELLS = ("set", "scale", "add")
 _SEVERAL = "Separate several with ; and use * for any letters."
 _BUILDS_ON = text("Builds on", "The scenario whose changes come first.", blank="the case as it is")
