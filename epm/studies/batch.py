@@ -16,7 +16,7 @@ from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
-from epm.language import ENGLISH, current_language, tr
+from epm.language import ENGLISH, current_language, tr, tr_name, tr_plural
 from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit
@@ -52,17 +52,29 @@ def run_batch(
     searches_longer = solving.time_limit is not None  # only then can a run get further than it did
     waiting = [each for each in chosen if not store.holds(each.name, options, needs_proof=searches_longer)]
     if len(waiting) < len(chosen):
-        tell(f"{len(chosen) - len(waiting)} of {len(chosen)} runs are unchanged, and are not solved again")
+        tell(
+            tr(
+                "{unchanged} of {count} runs are unchanged, and are not solved again",
+                unchanged=len(chosen) - len(waiting),
+                count=len(chosen),
+            )
+        )
     if not waiting:
         return
     count = 0 if cluster is not None else _job_count(study, waiting, solving, jobs, tell)
     with _workers(count, cluster, tell) as calls:
-        tell(f"Solving {len(waiting)} runs, {len(calls)} at a time" if len(waiting) > 1 else "Solving 1 run")
+        tell(tr_plural("Solving {count} run", "Solving {count} runs, {jobs} at a time", len(waiting), jobs=len(calls)))
         for number, (each, tables, outcome) in enumerate(_in_parallel(study, waiting, solving, calls), start=1):
             store.add(each, fingerprints[each.name], options, outcome, input_cells(tables))
-            progress = f"{number} of {len(waiting)}, {each.name}: {outcome.status}"
+            progress = tr(
+                "{number} of {count}, {run}: {status}",
+                number=number,
+                count=len(waiting),
+                run=each.name,
+                status=tr_name(outcome.status),
+            )
             if isinstance(outcome, Results):
-                tell(f"{progress}, NPV {outcome.npv / 1e6:,.2f} million")
+                tell(tr("{progress}, NPV {npv:,.2f} million", progress=progress, npv=outcome.npv / 1e6))
             else:
                 tell(f"{progress}. {outcome}")
 
@@ -80,9 +92,12 @@ def _job_count(
     if fitting >= count:
         return count
     if jobs:
-        tell(f"warning: {count} runs at once may not fit in memory. There is room for {fitting}")
+        warning = tr(
+            "{count} runs at once may not fit in memory. There is room for {fitting}", count=count, fitting=fitting
+        )
+        tell(f"warning: {warning}")
         return count
-    tell(f"There is memory for only {fitting} of these runs at once")
+    tell(tr("There is memory for only {fitting} of these runs at once", fitting=fitting))
     return fitting
 
 

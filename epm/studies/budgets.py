@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.totals import Total
+from epm.language import tr
 from epm.model.part import Options
 from epm.solver import solve_case
 from epm.solver.clock import Clock
@@ -25,7 +26,7 @@ def with_budgets_by_year(case: Case, clock: Clock) -> Case:
     """
     if all(total.years is None for total in case.totals):
         return case
-    clock.report("Operating the plan, to divide its budgets among the years")
+    clock.report(tr("Operating the plan, to divide its budgets among the years"))
     solution = solve_case(with_soft_constraints(case), Options(), "auto", None, clock)
     return replace(case, totals=tuple(_by_year(total, solution) for total in case.totals))
 

@@ -15,7 +15,7 @@ from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, orders, with_decisions
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place
-from epm.language import tr
+from epm.language import tr, tr_context, tr_name
 from epm.schema.columns import label_key
 
 Plan = dict[tuple[str, str], Decisions]
@@ -80,7 +80,7 @@ class Fitting:
     def _renamed(self, own: list[Entry], lost: list[Entry], spare: list[Asset]) -> Asset | None:
         """Finds the one new asset that is like a lost one. With none it is gone, and in doubt it is refused."""
         entry, old = own[0], self._old_names
-        missing = tr("The case has no {kind} '{entry}'.", kind=entry.kind, entry=entry.name)
+        missing = tr("The case has no {kind} '{entry}'.", kind=tr_name(entry.kind), entry=entry.name)
         new = [asset for asset in spare if asset.kind == entry.kind and label_key(asset.name) not in (old or ())]
         alike = [a for a in new if (" - ".join(a.zones), a.technology) == (entry.zone, entry.technology)]
         close = nearest(entry.name, (asset.name for asset in new), cutoff=0.8 if old else 0.6)
@@ -104,7 +104,7 @@ class Fitting:
         return None
 
     def _leave_out(self, own: list[Entry], reason: str, remedy: str = "") -> None:
-        builds = ", ".join(f"{entry.built:g} in {entry.year}" for entry in own if entry.built)
+        builds = ", ".join(tr("{size:g} in {year}", size=entry.built, year=entry.year) for entry in own if entry.built)
         what = (
             tr("What the plan builds of it is left out: {builds}.", builds=builds)
             if builds
@@ -121,11 +121,20 @@ class Fitting:
         return entry.year if self._model_year(entry.year) == entry.year else self._model_year(entry.starts)
 
     def _warn_of_years(self, entries: list[Entry]) -> None:
-        first, last, place = self.case.periods[0], self.case.periods[-1].year, (f"{self.source}, Schedule", "")
+        first, last, place = (
+            self.case.periods[0],
+            self.case.periods[-1].year,
+            (f"{self.source}, {tr_name('Schedule')}", ""),
+        )
         moves = {(entry.year, True, self._build_year(entry)) for entry in entries if entry.built}
         moves |= {(entry.year, False, self._model_year(entry.year)) for entry in entries if entry.retired}
-        builds = [f"{year} to {to}" for year, is_build, to in sorted(moves) if is_build and to and to != year]
-        retirements = [f"{year} to {to}" for year, is_build, to in sorted(moves) if not is_build and to and to != year]
+        told = [
+            (is_build, tr_context("moved", "{year} to {to}", year=year, to=to))
+            for year, is_build, to in sorted(moves)
+            if to and to != year
+        ]
+        builds = [move for is_build, move in told if is_build]
+        retirements = [move for is_build, move in told if not is_build]
         if builds:
             message = tr(
                 "The case has other model years, so the plan's builds are moved: {builds}.", builds=", ".join(builds)
@@ -176,11 +185,15 @@ class Fitting:
                 given[period.year] += vintage.size
         if all(math.isclose(size, given[year], rel_tol=_CLOSE) for year, size in asked.items()):
             return True
-        builds = ", ".join(f"{entry.built:g} {asset.kind.unit} in {entry.year}" for entry in own if entry.built)
+        builds = ", ".join(
+            tr("{size:g} {unit} in {year}", size=entry.built, unit=asset.kind.unit, year=entry.year)
+            for entry in own
+            if entry.built
+        )
         message = tr(
             "{asset} is {status} in the case, so the case's size and year are used, and not {builds}.",
             asset=asset.name,
-            status=asset.status,
+            status=tr_name(asset.status),
             builds=builds,
         )
         self.report.warning(own[0].place, message)
@@ -191,15 +204,22 @@ class Fitting:
         possible = {order.period.year: order for order in orders(asset) if order.period}
         waiting: dict[int, float] = defaultdict(float)
         for year, size in asked.items():
-            cannot = f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}"
+            wanted = {"size": size, "unit": asset.kind.unit, "asset": asset.name, "year": year}
             if (later := next((other for other in possible if other >= year), None)) is None:
-                self.report.warning(own[0].place, tr("{cannot} or later, so that is left out.", cannot=cannot))
+                message = tr(
+                    "The case cannot build {size:g} {unit} of {asset} in {year} or later, so that is left out.",
+                    **wanted,
+                )
+                self.report.warning(own[0].place, message)
                 continue
             waiting[later] += size
             if later != year:
-                self.report.warning(
-                    own[0].place, tr("{cannot}, so that is built in {later}.", cannot=cannot, later=later)
+                message = tr(
+                    "The case cannot build {size:g} {unit} of {asset} in {year}, so that is built in {later}.",
+                    later=later,
+                    **wanted,
                 )
+                self.report.warning(own[0].place, message)
         # A plan that fits as it stands may replace what it retires, so its builds are then not added up.
         most = asset.ceiling * (1 + _CLOSE)
         rows = (entry for entry in own if self._build_year(entry))
@@ -213,9 +233,13 @@ class Fitting:
             )
             sizes[order] = size if size + taken <= most else max(asset.ceiling - taken, 0.0)
             if sizes[order] < size:
-                room = f"{sizes[order]:g} of the {size:g} {asset.kind.unit}"
                 message = tr(
-                    "In {year}, the case has room for only {room} of {asset}.", year=year, room=room, asset=asset.name
+                    "In {year}, the case has room for only {room:g} of the {size:g} {unit} of {asset}.",
+                    year=year,
+                    room=sizes[order],
+                    size=size,
+                    unit=asset.kind.unit,
+                    asset=asset.name,
                 )
                 self.report.warning(own[0].place, message, tr("The rest is left out."))
         return dict(zip(waiting, sizes.values(), strict=True))

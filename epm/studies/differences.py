@@ -1,6 +1,7 @@
 """Compares runs: what changed in their inputs, and in their costs, builds, energy, emissions and trade."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,16 +10,17 @@ import pandas as pd
 
 from epm.case.problems import refusal
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS, gap_cell, known_to
 from epm.results.headlines import Headline, column_of, over_the_study, sums
-from epm.studies.findings import Chart, Findings
+from epm.studies.findings import Chart, Findings, translated
 from epm.studies.inputs import HEADERS, changed_cells
 from epm.studies.runs import Runs
 from epm.studies.shared_years import SHARED_NOTES, SharedYears
 from epm.studies.sweeps import number_of, sensitivities, sweep_steps
+from epm.studies.words import about
 
 _FIGURES = {  # the result table, its column, the unit, and the labels
     "Costs": ("Costs", "Discounted", "$ million", ("Component",)),
@@ -30,24 +32,29 @@ _FIGURES = {  # the result table, its column, the unit, and the labels
     "Trade": ("Trade", "Sent", "GWh", ("Year", "From", "To")),
 }
 _NOTES = {
-    "Runs": "Each run's status and totals, and its NPV against the first run's.",
-    "Inputs changed": "The cells in which each run differs from the first.",
-    "Sweeps": "Each point of each sweep, and the cost of the step from the point before.",
-    "Sensitivities": "The change in the NPV when one input changes at a time.",
-    "Costs": "Discounted costs by component.",
-    "Costs by country": "Discounted costs by country. Trade between countries is not valued here.",
-    "Builds": "What is built, by asset and year.",
-    "Capacity": "Capacity by year and technology.",
-    "Energy": "Output by year and technology.",
-    "Emissions": "CO2 by year and country.",
-    "Trade": "The energy sent from zone to zone.",
-    "Warnings": "The warnings of each run, and the reason for any run that has no plan.",
+    "Runs": tr_noop("Each run's status and totals, and its NPV against the first run's."),
+    "Inputs changed": tr_noop("The cells in which each run differs from the first."),
+    "Sweeps": tr_noop("Each point of each sweep, and the cost of the step from the point before."),
+    "Sensitivities": tr_noop("The change in the NPV when one input changes at a time."),
+    "Costs": tr_noop("Discounted costs by component."),
+    "Costs by country": tr_noop("Discounted costs by country. Trade between countries is not valued here."),
+    "Builds": tr_noop("What is built, by asset and year."),
+    "Capacity": tr_noop("Capacity by year and technology."),
+    "Energy": tr_noop("Output by year and technology."),
+    "Emissions": tr_noop("CO2 by year and country."),
+    "Trade": tr_noop("The energy sent from zone to zone."),
+    "Warnings": tr_noop("The warnings of each run, and the reason for any run that has no plan."),
 }
 _READING = (
-    "Each table has a column for each run, and then one for each run less the first. The points of sweeps are only in "
-    "Runs, Sweeps and Sensitivities, unless nothing else is compared. A blank is a year that the run does not have.",
-    f"{WITHIN_GAPS_MEANS} Where several plans cost nearly the same, builds and energy may differ between runs for no "
-    "other reason.",
+    tr_noop(
+        "Each table has a column for each run, and then one for each run less the first. The points of sweeps are "
+        "only in Runs, Sweeps and Sensitivities, unless nothing else is compared. A blank is a year that the run does "
+        "not have."
+    ),
+    tr_noop(
+        "{within_gaps} Where several plans cost nearly the same, builds and energy may differ between runs for no "
+        "other reason."
+    ),
 )
 
 
@@ -70,9 +77,12 @@ def differences(runs: Runs) -> Findings:
         tables |= shared.tables()
         lines += shared.headlines()
     told = [(name, warning) for name, answer in runs.answers.items() for warning in answer["warnings"]]
-    failed = [(name, f"No plan ({error.status}). {error}") for name, error in runs.failures.items()]
+    failed = [
+        (name, tr("No plan ({status}). {error}", status=tr_name(error.status), error=error))
+        for name, error in runs.failures.items()
+    ]
     tables["Warnings"] = pd.DataFrame(failed + told, columns=["Run", "Warning"])
-    warnings = [*caveats(runs), *(f"{name}: {message}" for name, message in failed)]
+    warnings = [*caveats(runs), *(about(name, message) for name, message in failed)]
     warnings += (tr("{name}: the audit failed.", name=name) for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if len(shown) > 1 and not len(runs.solved[name].cells)]:
         warnings.append(
@@ -89,18 +99,22 @@ def differences(runs: Runs) -> Findings:
         )
     for item in ("Variant", "Quick run"):
         if len({_about(results, item) for results in runs.values()}) > 1:
-            warnings.append(tr("The runs differ in how they were solved: see {item} on About.", item=item))
-    title = runs[first].name.removesuffix(f": {first}")
+            warnings.append(tr("The runs differ in how they were solved: see {item} on About.", item=tr_name(item)))
+    title = re.sub(rf"\s?: {re.escape(first)}$", "", runs[first].name)  # some languages put a space before a colon
     charts = list(_charts(shown, f"{currency} million"))
     if shared and shared.years:
         costs = tables["Shared costs"].set_index("Component").iloc[:, : len(shown)].set_axis(list(shown), axis=1)
         charts.insert(0, ("Discounted cost of the shared years", f"{currency} million", costs))
-    notes, printed = _NOTES | SHARED_NOTES, tuple(name for name in ("Runs", "Shared years") if name in tables)
+    notes, printed = (
+        translated(_NOTES | SHARED_NOTES),
+        tuple(name for name in ("Runs", "Shared years") if name in tables),
+    )
     figures: dict[str, Any] = {"runs": _as_objects(tables["Runs"]), "shared_years": None}
     if shared and shared.years:
         figures["shared_years"] = shared.basis() | {"runs": _as_objects(tables["Shared years"])}
-    name = f"{title}, side by side"
-    return Findings(name, currency, tables, warnings, notes, lines, _READING, printed, charts, runs.path, figures)
+    name = tr("{title}, side by side", title=title)
+    reading = tuple(tr(text, within_gaps=tr(WITHIN_GAPS_MEANS)) for text in _READING)
+    return Findings(name, currency, tables, warnings, notes, lines, reading, printed, charts, runs.path, figures)
 
 
 def _as_objects(table: pd.DataFrame) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from epm.case.time import Period
 from epm.inputs.base.grids import BadValue, Grid, address, as_grid, is_blank, to_label
 from epm.inputs.base.report import Report, listed
 from epm.inputs.values.parse import parse
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.schema import columns
 from epm.schema.columns import label_key
 from epm.studies.carried_plan import Entry, Fitting, Plan
@@ -28,7 +28,7 @@ _COLUMNS = (
     columns.text("Kind", ""),
     *(columns.number(name, "", "") for name in ("Built", "Retired", "Standing")),
 )
-_NAME_A_RESULT = "Name one that epm solve wrote, or one that epm hedge or epm adequacy listed as a plan."
+_NAME_A_RESULT = tr_noop("Name one that epm solve wrote, or one that epm hedge or epm adequacy listed as a plan.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class EarlierPlan:
         """The items of the sheet About."""
         found = {row.get("Item"): row.get("Value") for row in self._records("About")}
         if not isinstance(found.get("NPV"), int | float):
-            raise refusal(self.name, tr("This is not a result workbook."), _NAME_A_RESULT)
+            raise refusal(self.name, tr("This is not a result workbook."), tr(_NAME_A_RESULT))
         return {str(item): value for item, value in found.items()}
 
     @property
@@ -104,7 +104,7 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
         _warn_of_unplanned(case.periods, earlier, report)
         plan = _as_it_comes(plan, home, case) if home else plan
     report.refuse_if_errors()
-    source = earlier.name if earlier else "the given fleet"
+    source = earlier.name if earlier else tr("the given fleet")
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
 
 
@@ -175,10 +175,10 @@ def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:
     header, *rows = (grids["Schedule"].rows or [[]]) if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(
-            source, tr("Its Schedule has no column {absent}.", absent=absent[0]), tr("Restore the header row.")
+            source, tr("Its Schedule has no column {absent}.", absent=tr_name(absent[0])), tr("Restore the header row.")
         )
     for number, row in enumerate(rows, start=1):
-        cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
+        cells, place = dict(zip(header, row, strict=False)), (f"{source}, {tr_name('Schedule')}", address(number, 0))
         if all(map(is_blank, row)):
             continue
         values = []

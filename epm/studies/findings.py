@@ -1,5 +1,6 @@
 """What a study of several solves has found, ready to be printed or written as a workbook."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -7,10 +8,11 @@ from typing import Any, Self
 import pandas as pd
 
 from epm.case import Case
-from epm.language import current_language
+from epm.language import current_language, tr
 from epm.results import Results
 from epm.results.frames import with_units
 from epm.results.headlines import Headline
+from epm.studies.words import about
 
 Chart = tuple[str, str, pd.DataFrame]  # its title, its unit, and a row of figures for each series
 
@@ -38,11 +40,26 @@ class Findings:
     language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
 
     @classmethod
-    def of(cls, case: Case, topic: str, tables: dict[str, pd.DataFrame], *more: Any, **named: Any) -> Self:
-        """Makes findings with the name, currency and source of a case. `$` in a header becomes that currency."""
+    def of(
+        cls,
+        case: Case,
+        topic: str,
+        tables: dict[str, pd.DataFrame],
+        warnings: list[str],
+        notes: Mapping[str, str],
+        headlines: list[Headline],
+        reading: Iterable[str],
+        *more: Any,
+        **named: Any,
+    ) -> Self:
+        """Makes findings with the name, currency and source of a case. `$` in a header becomes that currency.
+
+        `notes` and `reading` are marked messages, which are translated here.
+        """
         tables = {name: with_units(case, table) for name, table in tables.items()}
         named["source"] = case.source
-        return cls(f"{case.settings.name}: {topic}", case.settings.currency, tables, *more, **named)
+        name, texts = about(case.settings.name, topic), (translated(notes), headlines, tuple(map(tr, reading)))
+        return cls(name, case.settings.currency, tables, warnings, *texts, *more, **named)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -51,6 +68,11 @@ class Findings:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {', '.join(self.tables)}>"
+
+
+def translated(notes: Mapping[str, str]) -> dict[str, str]:
+    """Translates the marked notes on tables."""
+    return {table: tr(note) for table, note in notes.items()}
 
 
 def figure_or_text(name: str, value: float | None, unit: str, remark: str, text: str = "none") -> Headline:

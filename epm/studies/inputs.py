@@ -13,7 +13,7 @@ from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.resolve.scope import shown
 from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import unpack
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import ALL_YEARS
 from epm.schema.settings import LANGUAGE, SETTING_ROWS, SETTINGS
 
@@ -65,7 +65,8 @@ class Inputs:
             quick = QuickRun(**options)
         except (ValueError, TypeError) as error:
             message = tr(
-                "The sheet {packed} has been changed, is too large, or is of a newer version of epm.", packed=PACKED
+                "The sheet {packed} has been changed, is too large, or is of a newer version of epm.",
+                packed=tr_name(PACKED),
             )
             raise refusal(name, message, remedy) from error
         variant = results["About"].set_index("Item")["Value"]["Variant"]
@@ -91,7 +92,7 @@ def changed_cells(before: "pd.DataFrame", after: "pd.DataFrame") -> Iterator[lis
     for sheet, cells in both[both["Value"] != both["Value now"]].groupby("Sheet", sort=False):
         yield from cells[:_MOST_CELLS].to_numpy().tolist()
         if len(cells) > _MOST_CELLS:
-            yield [str(sheet), f"and {len(cells) - _MOST_CELLS:,} more cells", "", "", ""]
+            yield [str(sheet), tr("and {count:,} more cells", count=len(cells) - _MOST_CELLS), "", "", ""]
 
 
 def _cells(tables: Tables) -> Iterator[tuple[str, str, str, str]]:

@@ -22,7 +22,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.resolve import resolve
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import number_text, tr, tr_name, tr_noop
 from epm.model.part import Options
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
@@ -49,20 +49,33 @@ _NOTICEABLE = 0.001  # of a figure: smaller penalties are not warned of
 _IMPRECISE = 0.02
 _PARTS = ("Capacity", "Energy", "Penalties")
 _NOTES = {
-    "LRMC": "The rise in NPV for a small, lasting rise in each area's demand, over the discounted extra energy.",
-    "AIC": "The discounted rise in each area's yearly cost, over the discounted rise in the energy that it is served.",
-    "LRMC by component": "What each component of cost adds to the LRMC.",
-    "AIC by year": "The yearly costs and energy from which the AIC is worked out.",
+    "LRMC": tr_noop(
+        "The rise in NPV for a small, lasting rise in each area's demand, over the discounted extra energy."
+    ),
+    "AIC": tr_noop(
+        "The discounted rise in each area's yearly cost, over the discounted rise in the energy that it is served."
+    ),
+    "LRMC by component": tr_noop("What each component of cost adds to the LRMC."),
+    "AIC by year": tr_noop("The yearly costs and energy from which the AIC is worked out."),
 }
 _READING = (
-    "Demand rises by the same energy in every year, in the shape of that year's demand. The peak, the reserves, the "
-    "losses and the targets rise with it. Capacity credits stay as they are. The figures are per MWh of demand.",
-    "Capacity is annuities, fixed O&M, lines and capacity payments. Energy is all else that is paid. It is below 0 "
-    "where new plants save more fuel than the extra demand burns.",
-    "The LRMC is that of the LP relaxation, in which any part of a unit can be built. In whole units, a small rise "
-    "would cost either no capacity or a whole unit. Precision is the most by which the gaps could change it.",
-    "The AIC is that of the plan itself, in any whole units, and leaves penalties out. A zone's AIC counts its trade "
-    "with other zones as energy, at the mean of the prices at a line's two ends.",
+    tr_noop(
+        "Demand rises by the same energy in every year, in the shape of that year's demand. The peak, the reserves, "
+        "the losses and the targets rise with it. Capacity credits stay as they are. The figures are per MWh of "
+        "demand."
+    ),
+    tr_noop(
+        "Capacity is annuities, fixed O&M, lines and capacity payments. Energy is all else that is paid. It is below 0 "
+        "where new plants save more fuel than the extra demand burns."
+    ),
+    tr_noop(
+        "The LRMC is that of the LP relaxation, in which any part of a unit can be built. In whole units, a small rise "
+        "would cost either no capacity or a whole unit. Precision is the most by which the gaps could change it."
+    ),
+    tr_noop(
+        "The AIC is that of the plan itself, in any whole units, and leaves penalties out. A zone's AIC counts its "
+        "trade with other zones as energy, at the mean of the prices at a line's two ends."
+    ),
 )
 
 
@@ -106,15 +119,19 @@ def marginal_cost(
     relaxation = _Relaxation(case, solving, first, step, list(areas.values()), tell)
     plan, relaxation.solution = relaxation.solution, None
     if not relaxation.is_the_plan:
-        tell("Finding the plan itself")
+        tell(tr("Finding the plan itself"))
         plan = solving.solution(case, solving.clock_for(case))
     assert plan
-    tell("Auditing the plan")
+    tell(tr("Auditing the plan"))
     results = make_results(case, plan, solving.clock_for(case))
     yearly = _yearly(case, plan, results)
     lrmc: dict[str | None, _Cost] = {}
     for name, own in areas.items():
-        tell(f"Planning with more demand in {name or 'the system'}")
+        tell(
+            tr("Planning with more demand in {zone}", zone=name)
+            if name
+            else tr("Planning with more demand in the system")
+        )
         rise = relaxation.rise_in(own)
         lrmc[name] = relaxation.lrmc(resolve(study.tables(base.changes), study.path, study.quick, rise=rise), not name)
     if len(zones) == 1:
@@ -136,7 +153,7 @@ class _Relaxation:
         has_whole_peakers = any(peaker.integer_unit for peaker in case.peakers)
         self.is_the_plan = own == self._solving.variant and case.settings.foresight is None and not has_whole_peakers
         self._warm, self._method, self._gap, self.step = Warm(), "", 0.0, 0.0
-        tell("Planning the LP relaxation")
+        tell(tr("Planning the LP relaxation"))
         solution = self._solved(case, self._warm)
         self.solution: Solution | None = solution
         self._ledger = _Ledger.of(solution)
@@ -157,8 +174,9 @@ class _Relaxation:
             after = _Ledger.of(self._solved(raised, replace(self._warm)))
         except NoPlanError as error:
             if is_system:
-                raise NoPlanError(error.status, f"With {100 * self.step:g}% more demand: {error}") from None
-            return _Cost(reason=tr("No plan was found with more demand ({status}).", status=error.status))
+                message = tr("With {percent:g}% more demand: {error}", percent=100 * self.step, error=error)
+                raise NoPlanError(error.status, message) from None
+            return _Cost(reason=tr("No plan was found with more demand ({status}).", status=tr_name(error.status)))
         before = self._ledger
         names = dict.fromkeys([*before.costs, *after.costs])
         added = {name: (after.costs.get(name, 0.0) - before.costs.get(name, 0.0)) / extra for name in names}
@@ -248,7 +266,7 @@ def _warnings(
     def with_penalties(costs: Mapping[str | None, _Cost]) -> str:
         shown = (item for item in costs.items() if item[0] is None or len(case.zones) > 1)
         large = ((name, own) for name, own in shown if abs(own.parts[2]) > _NOTICEABLE * abs(sum(own.parts)) + 1e-6)
-        return listed(f"{name or SYSTEM} {own.parts[2]:,.2f}" for name, own in large)
+        return listed(f"{name or tr_name(SYSTEM)} {number_text(own.parts[2], ',.2f')}" for name, own in large)
 
     if areas := with_penalties(lrmc):
         yield (
@@ -265,10 +283,10 @@ def _warnings(
             unit=unit,
             areas=areas,
         )
-    if imprecise := [name or SYSTEM for name, own in lrmc.items() if own.precision > _IMPRECISE * abs(sum(own.parts))]:
+    if imprecise := [name for name, own in lrmc.items() if own.precision > _IMPRECISE * abs(sum(own.parts))]:
         yield tr(
             "The gaps could change the LRMC by over 2% in {imprecise}. Give a smaller gap, or a larger step.",
-            imprecise=listed(imprecise),
+            imprecise=listed(name or tr_name(SYSTEM) for name in imprecise),
         )
     if case.settings.foresight is not None:
         yield tr("The LRMC is that of a plan with full foresight. The AIC is that of the myopic plan.")
@@ -326,14 +344,24 @@ def _findings(
         ),
     }
     system, unit = figures(None), f"{case.settings.currency}/MWh"
-    rise = f"for {100 * step:g}% more demand from {first.year}"
+    rise = tr("for {percent:g}% more demand from {year}", percent=100 * step, year=first.year)
+    growth = tr("over {year}", year=first.year)
     headlines = [
         figure_or_text("Long-run marginal cost", system["lrmc"], unit, system["lrmc_reason"] or rise),
-        figure_or_text("Average incremental cost", system["aic"], unit, system["aic_reason"] or f"over {first.year}"),
+        figure_or_text("Average incremental cost", system["aic"], unit, system["aic_reason"] or growth),
     ]
     by_area = tables["LRMC"].dropna().set_index("Area")[per_mwh(*_PARTS)].set_axis(list(_PARTS), axis=1)
     answer = system | {"year": first.year, "step": step, "zones": {zone: figures(zone) for zone in case.zones}}
     charts = [("LRMC", unit, by_area.T)] if len(by_area) else []
     return Findings.of(
-        case, "marginal cost", tables, warnings, _NOTES, headlines, _READING, ("LRMC", "AIC"), charts, figures=answer
+        case,
+        tr("marginal cost"),
+        tables,
+        warnings,
+        _NOTES,
+        headlines,
+        _READING,
+        ("LRMC", "AIC"),
+        charts,
+        figures=answer,
     )

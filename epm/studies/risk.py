@@ -13,7 +13,7 @@ from epm.case.problems import InputError, refusal
 from epm.case.time import Array
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario, range_ends
-from epm.language import tr
+from epm.language import number_text, tr, tr_name, tr_noop
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
 from epm.schema.hydro import HYDRO_CONDITIONS
@@ -35,16 +35,22 @@ _BY_YEAR = (
 _CONDITION = "Hydro condition"
 _SHORT = 1e-6  # GWh
 _NOTES = {
-    "Spread": "The mean of each figure with its 95 % confidence margin, and its percentiles.",
-    "By year": "The mean and percentiles of the cost and of unserved energy, for each model year.",
-    "Drivers": "How closely the NPV and the shortfall follow each uncertainty, as rank correlations from -1 to 1.",
-    "Samples": "The values that each sample drew, and its results.",
+    "Spread": tr_noop("The mean of each figure with its 95 % confidence margin, and its percentiles."),
+    "By year": tr_noop("The mean and percentiles of the cost and of unserved energy, for each model year."),
+    "Drivers": tr_noop(
+        "How closely the NPV and the shortfall follow each uncertainty, as rank correlations from -1 to 1."
+    ),
+    "Samples": tr_noop("The values that each sample drew, and its results."),
 }
 _READING = (
-    "Each sample draws a scenario, a value for each uncertainty, and any hydro condition. They hold for the whole "
-    "study. The plan is operated with them, and does not adapt. A candidate that is delayed is built late.",
-    "On the sheets of tables, the costs before penalties are called Real costs. This does not refer to inflation.",
-    "Plants are derated by their Outage rate. To draw the outages at random, use epm adequacy.",
+    tr_noop(
+        "Each sample draws a scenario, a value for each uncertainty, and any hydro condition. They hold for the whole "
+        "study. The plan is operated with them, and does not adapt. A candidate that is delayed is built late."
+    ),
+    tr_noop(
+        "On the sheets of tables, the costs before penalties are called Real costs. This does not refer to inflation."
+    ),
+    tr_noop("Plants are derated by their Outage rate. To draw the outages at random, use epm adequacy."),
 )
 
 
@@ -100,7 +106,8 @@ def assess_risk(
         with naming_scenario(name):
             solution = solving.solution(case, solving.clock_for(case), warm)
         if solution.result.status != "optimal":
-            warnings[f"Some samples ended as '{solution.result.status}', and may cost less than is shown."] = None
+            status = tr_name(solution.result.status)
+            warnings[tr("Some samples ended as '{status}', and may cost less than is shown.", status=status)] = None
         yearly, before_penalties = np.zeros(len(case.periods)), 0.0
         for key, amount in solution.costs().items():
             yearly[key.period] += amount
@@ -128,7 +135,8 @@ def assess_risk(
         future = each_future[picked[number]]
         drawn = {name: [each.at(streams[name][number]) for each in own] for name, own in uncertainties.items()}
         changes = [change for own in drawn.values() for change in own]
-        key, name = (future, *(change.value for change in changes)), f"sample {number + 1} ({future.name})"
+        key = (future, *(change.value for change in changes))
+        name = tr("sample {number} ({scenario})", number=number + 1, scenario=future.name)
         variation = Variation(name, changes=(*future.changes, *changes))
         cases = [] if key in likely else each_maintained_alike(held(variation))
         likely.setdefault(key, [(condition, chance) for condition, chance, _ in cases])
@@ -140,7 +148,7 @@ def assess_risk(
         figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         say = clock.note if number else clock.update
-        say(f"Operating the plan: sample {number + 1} of {samples}")
+        say(tr("Operating the plan: sample {number} of {count}", number=number + 1, count=samples))
     as_drawn = (f"{name} [as drawn]" for name in uncertainties)
     table = frame(rows, ["Sample", "Future", *as_drawn, _NPV, _BEFORE_PENALTIES, _UNSERVED])
     if any(conditions):
@@ -198,14 +206,19 @@ def _as_found(
     chance = float((samples[_UNSERVED] > _SHORT).mean())
     mean, margin, low, _, high, _ = figures[_NPV]
     lines = [
-        Headline("Samples", str(len(samples)), remark=f"of the plan {plan}"),
-        Headline("NPV in Base", as_it_is / MILLION, money, "of the case as it is, with nothing drawn"),
-        Headline("Mean NPV", mean, money, f"give or take {margin:,.{decimals_for(margin)}f}, with 95 % confidence"),
+        Headline("Samples", str(len(samples)), remark=tr("of the plan {plan}", plan=plan)),
+        Headline("NPV in Base", as_it_is / MILLION, money, tr("of the case as it is, with nothing drawn")),
+        Headline(
+            "Mean NPV",
+            mean,
+            money,
+            tr("give or take {margin}, with 95 % confidence", margin=number_text(margin, f",.{decimals_for(margin)}f")),
+        ),
         Headline("  5 % are below", low, money),
         Headline("  5 % are above", high, money),
         Headline("Mean costs before penalties", figures[_BEFORE_PENALTIES][0], money),
-        Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", "over the study"),
-        Headline("Chance of a shortfall", 100 * chance, "%", "in any year"),
+        Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", tr("over the study")),
+        Headline("Chance of a shortfall", 100 * chance, "%", tr("in any year")),
     ]
     keys = ("mean", "margin", "p5", "median", "p95", "highest")
     scales = {"npv": MILLION, "real_costs": MILLION, "unserved": 1e3}
@@ -215,7 +228,7 @@ def _as_found(
     }
     return Findings.of(
         base,
-        "risk",
+        tr("risk"),
         tables,
         told,
         _NOTES,
@@ -232,6 +245,6 @@ def _charts(samples: pd.DataFrame, money: str) -> Iterator[Chart]:
         if np.ptp(values := samples[header].round(6)):
             edges = np.histogram_bin_edges(values, 12)
             decimals = max(1 - int(np.floor(np.log10(edges[1] - edges[0]))), 0)
-            middles = [f"{middle:,.{decimals}f}" for middle in (edges[1:] + edges[:-1]) / 2]
+            middles = [number_text(middle, f",.{decimals}f") for middle in (edges[1:] + edges[:-1]) / 2]
             counts = {future: np.histogram(own, edges)[0] for future, own in values.groupby(samples["Future"])}
             yield title, "samples", pd.DataFrame(counts, middles, dtype=float).T

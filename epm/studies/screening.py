@@ -8,16 +8,20 @@ import pandas as pd
 
 from epm.case import Case
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.results.headlines import Headline
 from epm.results.screening import CROSSINGS, CURVE, CURVES, HOLDS, POINT, STATED, screening_period, screening_tables
 from epm.studies.findings import Findings
 
 _READING = (
-    "A curve is a candidate's annuity and fixed costs, plus its cost at full load for the hours that it runs, at the "
-    "prices of the screening year. A plant whose output is set by weather or water is a point.",
-    "The curves leave out starts, part load, fuel tiers, take-or-pay, caps, the network and the value of firm "
-    "capacity. The plan counts all of these, so it may build a candidate that is not on the least-cost envelope.",
+    tr_noop(
+        "A curve is a candidate's annuity and fixed costs, plus its cost at full load for the hours that it runs, at "
+        "the prices of the screening year. A plant whose output is set by weather or water is a point."
+    ),
+    tr_noop(
+        "The curves leave out starts, part load, fuel tiers, take-or-pay, caps, the network and the value of firm "
+        "capacity. The plan counts all of these, so it may build a candidate that is not on the least-cost envelope."
+    ),
 )
 _SHOWN = "Candidates"
 
@@ -27,9 +31,9 @@ def screen(case: Case) -> Findings:
     curves, stated = tables[CURVES], tables[STATED]
     headlines = [Headline("Screening year", str(year))]
     for name, shape, remark in (
-        ("Curves", CURVE, "dispatchable candidates"),
-        ("Points", POINT, "candidates whose output is set by weather or water"),
-        ("Left out", "", f"the sheet {CURVES} says why"),
+        ("Curves", CURVE, tr("dispatchable candidates")),
+        ("Points", POINT, tr("candidates whose output is set by weather or water")),
+        ("Left out", "", tr("the sheet {sheet} says why", sheet=tr_name(CURVES))),
     ):
         headlines += [Headline(name, str(count), "", remark)] if (count := (curves["Shape"] == shape).sum()) else []
     warnings = [] if len(curves) else [tr("The case has no candidate plants, so there is nothing to screen.")]
@@ -47,9 +51,9 @@ def screen(case: Case) -> Findings:
         for row, following in pairwise(_records(tables[CROSSINGS]))
         if row["ends_at"].startswith("the crossing")
     ]
-    notes = HOLDS | {_SHOWN: tr("The same LCOEs side by side, the cheapest at its highest capacity factor first.")}
+    notes = HOLDS | {_SHOWN: tr_noop("The same LCOEs side by side, the cheapest at its highest capacity factor first.")}
     printed = (CROSSINGS, _SHOWN)
-    return Findings.of(case, "screening", tables, warnings, notes, headlines, _READING, printed, figures=figures)
+    return Findings.of(case, tr("screening"), tables, warnings, notes, headlines, _READING, printed, figures=figures)
 
 
 def _side_by_side(case: Case, stated: pd.DataFrame) -> pd.DataFrame:

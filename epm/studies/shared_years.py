@@ -9,18 +9,20 @@ from typing import Any
 import pandas as pd
 
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell
 from epm.results.headlines import Headline, column_of, end_effects, sums
 
 SHARED_NOTES = {
-    "Shared years": "Each run's totals over the calendar years that all have, at one discount rate and base year.",
-    "Shared costs": "The discounted costs of the shared years, by component.",
-    "Shared by year": "Each run's cost, demand, CO2 and unserved energy in each shared year, not discounted.",
-    "Shared capacity": "Capacity by technology in each shared year.",
-    "Shared energy": "Output by technology in each shared year.",
+    "Shared years": tr_noop(
+        "Each run's totals over the calendar years that all have, at one discount rate and base year."
+    ),
+    "Shared costs": tr_noop("The discounted costs of the shared years, by component."),
+    "Shared by year": tr_noop("Each run's cost, demand, CO2 and unserved energy in each shared year, not discounted."),
+    "Shared capacity": tr_noop("Capacity by technology in each shared year."),
+    "Shared energy": tr_noop("Output by technology in each shared year."),
 }
 
 
@@ -56,14 +58,19 @@ class SharedYears:
     def _span(self) -> str:
         first, last = self.years[0], self.years[-1]
         if len(self.years) == last - first + 1 > 1:
-            return f"{first} to {last}"
+            return tr("{first} to {last}", first=first, last=last)
         return listed(self.years, most=len(self.years))
 
     def basis(self) -> dict[str, Any]:
         return {"years": self.years, "base_year": self.years[0], "discount_rate": self._rate}
 
     def headlines(self) -> list[Headline]:
-        remark = f"discounted to {self.years[0]} at {100 * self._rate:.4g}%, the rate of {self._first}"
+        remark = tr(
+            "discounted to {year} at {rate:.4g}%, the rate of {run}",
+            year=self.years[0],
+            rate=100 * self._rate,
+            run=self._first,
+        )
         return [Headline("Shared years", self._span, remark=remark)]
 
     def warnings(self) -> Iterator[str]:

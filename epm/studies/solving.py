@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from epm.case import Case, Settings
 from epm.case.changes import in_variant
 from epm.case.problems import NoPlanError
+from epm.language import tr
 from epm.model.part import Options
 from epm.solver import solve_case
 from epm.solver.clock import Clock
@@ -24,7 +25,7 @@ def naming_scenario(name: str) -> Iterator[None]:
     try:
         yield
     except NoPlanError as error:
-        raise NoPlanError(error.status, f"In {name}: {error}") from None
+        raise NoPlanError(error.status, tr("In {runs}: {text}", runs=name, text=error)) from None
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ class Solving:
         """Solves the case, and returns its audited result tables. With no `clock`, the time limit starts now."""
         clock = clock or self.clock_for(case)
         solution = self.solution(case, clock, warm, **more)
-        clock.report("Auditing the plan")
-        with clock.stage("Making and auditing the tables"):
+        clock.report(tr("Auditing the plan"))
+        with clock.stage(tr("Making and auditing the tables")):
             from epm.results import make_results  # pandas would add 30 MB to the solver's peak
 
             return make_results(self.stated(case)[0], solution, clock, caveat)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.language import current_language
+from epm.language import current_language, tr, tr_noop
 from epm.results import Outcome, Results
 from epm.results.frames import MILLION, with_units
 from epm.results.gaps import MARK_COLUMN, gap_cell, known_to
@@ -18,11 +18,11 @@ from epm.schema.settings import VARIANTS
 
 DETAILED = VARIANTS[-1]
 TABLES = {
-    "Variants": f"Each variant's cost and time, and what its plan costs when operated under {DETAILED}.",
-    "Capacity": "Each variant's capacity, by year and technology.",
-    "Energy": "Each variant's output, by year and technology.",
-    "Costs": "Each variant's discounted costs: as planned, and as operated.",
-    "Warnings": "The warnings of each solve.",
+    "Variants": tr_noop("Each variant's cost and time, and what its plan costs when operated under mip."),
+    "Capacity": tr_noop("Each variant's capacity, by year and technology."),
+    "Energy": tr_noop("Each variant's output, by year and technology."),
+    "Costs": tr_noop("Each variant's discounted costs: as planned, and as operated."),
+    "Warnings": tr_noop("The warnings of each solve."),
 }
 
 
@@ -67,12 +67,12 @@ def compare(case: Case, solve: Callable[[str, Results | None], Results], tell: C
             return error
 
     for variant in VARIANTS:
-        planned[variant] = attempt(f"Planning in the variant {variant}", variant)
+        planned[variant] = attempt(tr("Planning in the variant {variant}", variant=variant), variant)
     plans = _solved(planned)
     if not plans:
         raise next(run for run in planned.values() if isinstance(run, NoPlanError))
     for variant, plan in plans.items():
-        news = f"Operating the plan of {variant} under {DETAILED}"
+        news = tr("Operating the plan of {variant} under {detailed}", variant=variant, detailed=DETAILED)
         operated[variant] = plan if variant == DETAILED else attempt(news, DETAILED, plan)
     stages = {"as planned": plans, "as operated": _solved(operated)}
     costs = {f"{v} {stage} [$ million]": run.costs for stage, runs in stages.items() for v, run in runs.items()}

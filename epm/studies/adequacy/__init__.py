@@ -17,7 +17,7 @@ from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import number_text, tr, tr_name, tr_noop
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.gaps import gap_amount, marked
 from epm.results.headlines import Headline
@@ -38,37 +38,53 @@ _LARGE_UNIT = 0.1  # of the peak
 _NOTABLE = 1e-3  # hours of the peak
 _DAYS_ADDED = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
 _NOTES = {
-    "Loss of load": "The hours in which any zone is short (LOLH), the unserved energy (EENS) and the days with a loss "
-    "(LOLE), each with its 95 % confidence interval.",
-    "Cost error": "The plan's own yearly cost, compared with that of the full year: derated, and with random outages. "
-    "Its sheet calls the costs before penalties real costs.",
-    "Rounds": "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps.",
-    "Loss of load by zone": "LOLH, EENS and LOLE for each zone, the worst first.",
-    "Weather years": "LOLH, EENS and LOLE for each weather year and hydro condition.",
-    "Days at risk": "The days with the most unserved energy.",
-    "Days added": "The days that lost load, and whose demand the next plan had to meet.",
-    "Costs": "The costs behind Cost error, by component.",
-    "Samples": "The results of each sampled year. Only the first few have a cost.",
+    "Loss of load": tr_noop(
+        "The hours in which any zone is short (LOLH), the unserved energy (EENS) and the days with a loss "
+        "(LOLE), each with its 95 % confidence interval."
+    ),
+    "Cost error": tr_noop(
+        "The plan's own yearly cost, compared with that of the full year: derated, and with random outages. "
+        "Its sheet calls the costs before penalties real costs."
+    ),
+    "Rounds": tr_noop(
+        "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps."
+    ),
+    "Loss of load by zone": tr_noop("LOLH, EENS and LOLE for each zone, the worst first."),
+    "Weather years": tr_noop("LOLH, EENS and LOLE for each weather year and hydro condition."),
+    "Days at risk": tr_noop("The days with the most unserved energy."),
+    "Days added": tr_noop("The days that lost load, and whose demand the next plan had to meet."),
+    "Costs": tr_noop("The costs behind Cost error, by component."),
+    "Samples": tr_noop("The results of each sampled year. Only the first few have a cost."),
 }
 _READING = (
-    "Loss of load is the expected loss-of-load hours (LOLH). Unserved is the expected energy not served (EENS). Days "
-    "with a loss is the loss-of-load expectation (LOLE).",
-    "Each sample runs the plan in merit order through every step, with whole units out at random in place of the "
-    "derating by Outage rate. It knows its outages ahead, and gives up reserves before load. Lines fail only "
-    "if they have an Outage rate.",
-    "The intervals cover the randomness of the outages, for the weather years given. Storage, water and lines can "
-    "move a shortfall between hours or zones, so the system's EENS is the most reliable figure.",
-    "An error is that of the plan's own cost, as a share of the full year's. Below 0, the plan was too optimistic. "
-    "Costs are for one year and not discounted. They include all penalties but that of the planning reserve.",
-    "With outages, the cost of unserved energy comes from all the samples. The other costs come from the first few, "
-    "which are dispatched at least cost in the case's own steps.",
+    tr_noop(
+        "Loss of load is the expected loss-of-load hours (LOLH). Unserved is the expected energy not served (EENS). "
+        "Days with a loss is the loss-of-load expectation (LOLE)."
+    ),
+    tr_noop(
+        "Each sample runs the plan in merit order through every step, with whole units out at random in place of the "
+        "derating by Outage rate. It knows its outages ahead, and gives up reserves before load. Lines fail only "
+        "if they have an Outage rate."
+    ),
+    tr_noop(
+        "The intervals cover the randomness of the outages, for the weather years given. Storage, water and lines can "
+        "move a shortfall between hours or zones, so the system's EENS is the most reliable figure."
+    ),
+    tr_noop(
+        "An error is that of the plan's own cost, as a share of the full year's. Below 0, the plan was too optimistic. "
+        "Costs are for one year and not discounted. They include all penalties but that of the planning reserve."
+    ),
+    tr_noop(
+        "With outages, the cost of unserved energy comes from all the samples. The other costs come from the first "
+        "few, which are dispatched at least cost in the case's own steps."
+    ),
 )
-_LAID_OUT = (
+_LAID_OUT = tr_noop(
     "The case has representative days. Each is repeated over a year as often as its weights say, in the order of the "
     "Calendar or else of Time, and outages run on from day to day. A harder day than these is never met, so the loss "
     "of load is too low if they lack the peak, or the calmest day. To check that, name the case of a full year."
 )
-_LOAD_BLOCKS = (
+_LOAD_BLOCKS = tr_noop(
     "A day of less than 24 hours is taken as load blocks, which all come on every day that it stands for. That does "
     "not affect LOLH or EENS, but LOLE is too high if the peak really comes on fewer days."
 )
@@ -124,25 +140,29 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
     year, is_met = int(worst["Year"]), bool(refining and worst[measure] <= refining.target.value)
     given = rounds[0].plan.name
     lines = [
-        Headline("Plan", "refined", remark=f"from {given}") if results else Headline("Plan", "as given", remark=given),
-        Headline("Year", str(year), remark="the worst of those checked" if len(last.checked) > 1 else ""),
+        Headline("Plan", "refined", remark=tr("from {plan}", plan=given))
+        if results
+        else Headline("Plan", "as given", remark=given),
+        Headline("Year", str(year), remark=tr("the worst of those checked") if len(last.checked) > 1 else ""),
         Headline("Loss of load (LOLH)", worst[LOLH], "h/year", _between(*worst[list(LOLH_BOUNDS)])),
         Headline("Days with a loss (LOLE)", worst[LOLE], "days/year", _between(*worst[list(LOLE_BOUNDS)])),
         Headline("Unserved energy (EENS)", worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
     ]
     if math.isfinite(error := worst["Error [share]"]):
-        lines.append(Headline("Cost error", 100 * error, "%", "of the plan's own cost, against the full year's"))
+        lines.append(Headline("Cost error", 100 * error, "%", tr("of the plan's own cost, against the full year's")))
     if refining:
         lines.append(Headline("Target", "met" if is_met else "missed", remark=str(refining.target)))
         if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
-            remark = "both plans on the same days and steps, with penalties" if results else ""
+            remark = tr("both plans on the same days and steps, with penalties") if results else ""
             remark = marked(remark, more * MILLION, max(gap_amount(each.npv, each.gap) for each in (rounds[0], last)))
             lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
         if not is_met:
-            history.warnings.insert(0, f"The target of {refining.target} is missed. {history.remedy}")
+            history.warnings.insert(
+                0, tr("The target of {target} is missed. {remedy}", target=refining.target, remedy=history.remedy)
+            )
     return Findings.of(
         case,
-        "adequacy",
+        tr("adequacy"),
         tables,
         list(dict.fromkeys([*history.warnings, *_warnings(case, last)])),
         _NOTES,
@@ -156,7 +176,8 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
 
 
 def _between(low: float, high: float) -> str:
-    return f"from {low:,.{decimals_for(high)}f} to {high:,.{decimals_for(high)}f}, with 95 % confidence"
+    spec = f",.{decimals_for(high)}f"
+    return tr("from {low} to {high}, with 95 % confidence", low=number_text(low, spec), high=number_text(high, spec))
 
 
 def _rounds(rounds: list[Round]) -> pd.DataFrame:
@@ -177,14 +198,14 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             tr(
                 "The solve of the refined plan ended early ({status}), so a plan as reliable may cost less. Allow "
                 "more time.",
-                status=last.results.status,
+                status=tr_name(last.results.status),
             )
         )
     time = case.time
     if any(own.chronology.is_laid_out for years in last.checked.values() for own in years):
-        yield _LAID_OUT
+        yield tr(_LAID_OUT)
         if any(time.length[day.steps].sum() < 24 - 1e-9 for day in time.days):
-            yield _LOAD_BLOCKS
+            yield tr(_LOAD_BLOCKS)
     elif not time.is_real_year or time.is_sample:
         yield tr("The steps are not a whole year in order, so this tests only the outages. Name the full year's case.")
     if case.cut_down:
@@ -208,9 +229,9 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             yield (
                 tr(
                     "No sample of {year} lost load, so its intervals say nothing. With 95 % confidence, fewer than "
-                    "{count:.1%} of such years do.",
+                    "{share:.1%} of such years do.",
                     year=year,
-                    count=1 - 0.05 ** (1 / count),
+                    share=1 - 0.05 ** (1 / count),
                 )
             )
         if (more := sum(each.probability * each.unserved_beyond_merit_order for each in years)) > _NOTABLE * peak:

@@ -14,6 +14,7 @@ from epm.case.changes import in_variant
 from epm.case.costs import Cost
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
+from epm.language import tr
 from epm.model import cut_into_blocks, variables
 from epm.model.part import Contradiction, Key, Options, Share
 from epm.solver import solve_case
@@ -116,7 +117,7 @@ def _apart(case: Case, held: Held, workings: Sequence[_Working], clock: Clock) -
         return _while_feasible(cost, workings)
 
     def job(number: int) -> Job[list[Counter[str]]]:
-        clock.update(f"Costing the year: part {number + 1} of {len(seasons)}")
+        clock.update(tr("Costing the year: part {number} of {count}", number=number + 1, count=len(seasons)))
         block = compile_block(case, options, *seasons[number])
         shares.extend(block.shared_limits)
         return partial(run, with_links_held(block, held))

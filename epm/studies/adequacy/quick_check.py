@@ -10,7 +10,7 @@ from epm.case.changes import up_to
 from epm.case.problems import InputError, NoPlanError
 from epm.case.time import Period
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import number_text, tr
 from epm.results import Results
 from epm.results.frames import frame
 from epm.results.loss_of_load import LOLE, LOLE_BOUNDS, LOSS_OF_LOAD
@@ -34,15 +34,15 @@ def with_lole_checked(case: Case, results: Results, target: float, clock: Clock)
     try:
         if results.status == "interrupted":
             raise KeyboardInterrupt
-        clock.report("Checking the loss of load")
-        with clock.stage("Checking the loss of load"):
+        clock.report(tr("Checking the loss of load"))
+        with clock.stage(tr("Checking the loss of load")):
             checked = _checked(case, results, clock)
         tables[LOSS_OF_LOAD] = loss_of_load(checked)
         found = list(_warnings(checked, tables[LOSS_OF_LOAD], target))
     except KeyboardInterrupt:
         found = [tr("The LOLE target was not checked, because the run was interrupted. Run epm adequacy on the plan.")]
     except (InputError, NoPlanError) as error:
-        found = [f"The LOLE target could not be checked. {error}"]
+        found = [tr("The LOLE target could not be checked. {error}", error=error)]
     # The summary shows only the first warnings, and none but a failed audit matters more than these.
     warnings = [*found, *results.warnings] if results.audit == "passed" else [*results.warnings, *found]
     tables["Warnings"] = frame(([warning] for warning in warnings), ["Warning"])
@@ -56,7 +56,7 @@ def _checked(case: Case, results: Results, clock: Clock) -> ByYear:
 
 
 def _sampled(stratum: Stratum, period: Period, work: float, clock: Clock) -> Sampled:
-    clock.note(f"Checking the loss of load in {period.year}")
+    clock.note(tr("Checking the loss of load in {year}", year=period.year))
     simulation = Simulation(up_to(stratum.case, period), clock)
     found = Sampled(simulation.chronology, stratum.name, stratum.probability)
     for number in range(_MOST_SAMPLES if simulation.is_random else 1):
@@ -74,8 +74,10 @@ def _warnings(checked: ByYear, losses: pd.DataFrame, target: float) -> Iterator[
     # Where no sample lost load, the interval is empty. The rule of three then bounds the share of years that do.
     highest = losses[high].mask(is_random & (losses[high] == 0), 3 / losses["Samples"])
     if len(missed := losses[losses[LOLE] > target]):
-        years = listed(f"{year} ({days:.3g})" for year, days in zip(missed["Year"], missed[LOLE], strict=True))
-        doubt = "" if (missed[low] > target).any() else " That is within the error of this quick check."
+        years = listed(
+            f"{year} ({number_text(days, '.3g')})" for year, days in zip(missed["Year"], missed[LOLE], strict=True)
+        )
+        doubt = "" if (missed[low] > target).any() else " " + tr("That is within the error of this quick check.")
         yield (
             tr(
                 "The LOLE is above the target of {standard} in {years}.{doubt} To plan again until it is met, run epm "

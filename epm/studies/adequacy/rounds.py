@@ -11,7 +11,7 @@ from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.results import Results
 from epm.studies.adequacy.refining import as_case, hard_days
 from epm.studies.adequacy.tables import COLUMN_OF, ByYear, day_label, loss_of_load
@@ -22,7 +22,9 @@ from epm.studies.solving import Solving
 
 _USUAL_DAYS, _MOST_DAYS = 12, 60
 _PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has made no progress
-_STUCK = "More rounds would not help. Where load is lost, allow more capacity to be built in time, in smaller units."
+_STUCK = tr_noop(
+    "More rounds would not help. Where load is lost, allow more capacity to be built in time, in smaller units."
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class History:
 
     rounds: list[Round]
     added: list[list[Any]] = field(default_factory=list)  # the rows of the table Days added
-    remedy: str = _STUCK  # if the target is missed
+    remedy: str = field(default_factory=lambda: tr(_STUCK))  # if the target is missed
     warnings: list[str] = field(default_factory=list)
 
     def kept(self, target: Target) -> Round:
@@ -99,7 +101,7 @@ def refine(
     can_build = any(orders(asset) or math.isfinite(asset.retires_from) for asset in case.assets.values())
     while can_build and (worst := rounds[-1].worst(measure)) > target:
         if len(rounds) > how.rounds:
-            history.remedy = tr("Allow more rounds.") if history.kept(how.target) is rounds[-1] else _STUCK
+            history.remedy = tr("Allow more rounds.") if history.kept(how.target) is rounds[-1] else tr(_STUCK)
             break
         if len(rounds) > 1 and worst > _PROGRESS * rounds[-2].worst(measure):
             if push > 2:
@@ -109,7 +111,14 @@ def refine(
         days = [each for year in failed for each in hard_days(rounds[-1].checked[year], how.target)]
         hard += (as_case(each, push) for each in days)
         missed = Target(round(worst, 2), measure)
-        tell(f"The {measure.name} is {missed}. Planning again, with {len(hard)} days that failed")
+        tell(
+            tr(
+                "The {measure} is {value}. Planning again, with {count} days that failed",
+                measure=measure.name,
+                value=missed,
+                count=len(hard),
+            )
+        )
         caveat = tr(
             "The plan was made to serve {count} days on which earlier plans lost load. Its costs are those of its "
             "own days, and its prices leave out investment.",
@@ -130,7 +139,7 @@ def refine(
         plan = EarlierPlan.of(results.name, results.tables)
         rounds.append(Round(plan, check(plan), results.npv, len(hard), results, results.gap))
     if len(rounds) > 1:
-        tell("Costing the given plan on the same days")
+        tell(tr("Costing the given plan on the same days"))
         try:
             costed = how.solving.solve(with_plan(planned_on, given.plan, planned_in=case))
             npv, gap = costed.npv, costed.gap
@@ -139,7 +148,7 @@ def refine(
             history.warnings.append(
                 tr(
                     "No rise in NPV is given: the first plan could not be costed on the new one's days ({status}).",
-                    status=error.status,
+                    status=tr_name(error.status),
                 )
             )
         rounds[0] = replace(given, npv=npv, gap=gap)

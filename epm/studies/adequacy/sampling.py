@@ -15,6 +15,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.changes import up_to
 from epm.case.time import Array, Period
+from epm.language import tr
 from epm.solver.clock import Clock, Stopped
 from epm.studies.adequacy.chronology import Chronology, laid_out
 from epm.studies.adequacy.costing import costed
@@ -122,7 +123,7 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
     title = f"{period.year} ({weather})" if weather else str(period.year)
     most = how.samples or (_MOST_SAMPLES if how.precision else _USUAL_SAMPLES)
     draws = [Draw(how.seed, weather, number) for number in range(most)]
-    clock.report(f"Operating {title}, derated")
+    clock.report(tr("Operating {year}, derated", year=title))
     case = with_maintenance_held(up_to(case, period), clock)
     derated, costs, beyond, outcome = costed(case, how.variant, draws, clock)
     more_lost = beyond / (case.settings.value_of_lost_load or math.inf)
@@ -134,11 +135,15 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         return lambda _: found
     simulation = Simulation(case, clock)
     found = Sampled(simulation.chronology, weather, probability, derated, more_lost, costs)
-    return partial(_drawn, found, simulation, draws, how, lambda text: clock.note(f"Operating {title}: {text}"))
+
+    def note(count: int) -> None:
+        clock.note(tr("Operating {year}: sample {count:,} of up to {most:,}", year=title, count=count, most=most))
+
+    return partial(_drawn, found, simulation, draws, how, note)
 
 
 def _drawn(
-    found: Sampled, simulation: Simulation, draws: list[Draw], how: Sampling, note: Callable[[str], None], stop: Clock
+    found: Sampled, simulation: Simulation, draws: list[Draw], how: Sampling, note: Callable[[int], None], stop: Clock
 ) -> Sampled:
     on_two_threads, work = how.runs == 1 and simulation.lp.matrix.nnz in _SIZES_FOR_TWO_THREADS, 0.0
     runs = _on_two_threads(simulation, draws) if on_two_threads else (_run(simulation, draw) for draw in draws)
@@ -154,7 +159,7 @@ def _drawn(
             is_spent = work > _QUICK / how.runs or (count >= _WITH_NO_LOSS and not found.failures)
             if how.samples is None and count >= _USUAL_SAMPLES and is_spent:
                 break
-            note(f"sample {count:,} of up to {len(draws):,}")
+            note(count)
     return found
 
 

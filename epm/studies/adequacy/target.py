@@ -45,5 +45,6 @@ class Target(NamedTuple):
         return cls(float(typed[1]) * factor, measure)
 
     def __str__(self) -> str:
-        unit = "day" if self == (1, Measure.LOLE) else self.measure.value
-        return f"{self.value:,g} {unit} a year"
+        if self.measure is not Measure.LOLE:
+            return tr("{value:,g} {unit} a year", value=self.value, unit=self.measure.value)
+        return tr("1 day a year") if self.value == 1 else tr("{value:,g} days a year", value=self.value)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.objects import as_object
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline, over_the_study, sums
@@ -19,22 +19,27 @@ from epm.studies.alternatives.start import BUDGET, Start, Tell, around_least_cos
 from epm.studies.alternatives.subjects import Subject, named
 from epm.studies.findings import Findings, figure_or_text
 from epm.studies.solving import Solving
+from epm.studies.words import about
 
 _TRIALS, _TRIALS_IF_FINE = 10, 40
 _OPEN = 0.1  # of the way from the least-cost plan: a bound that is farther off is warned of
 _SIDES = ("Least cost", "Alternative")
 _NOTES = {
-    "Plans": "The two plans, side by side.",
-    "Built": "What each plan builds over the study, where they differ.",
-    "Output": "Each technology's output over the study.",
-    "Costs": "The discounted costs of each plan, by component.",
+    "Plans": tr_noop("The two plans, side by side."),
+    "Built": tr_noop("What each plan builds over the study, where they differ."),
+    "Output": tr_noop("Each technology's output over the study."),
+    "Costs": tr_noop("The discounted costs of each plan, by component."),
 }
 _READING = (
-    "The alternative is the cheapest plan that gets as far as it does, to within its gap. No plan within the budget "
-    "can pass the proven bound.",
+    tr_noop(
+        "The alternative is the cheapest plan that gets as far as it does, to within its gap. No plan within the "
+        "budget can pass the proven bound."
+    ),
     BUDGET,
-    "The alternative's prices include the shadow price of its aim. To get ordinary prices, solve the case with that "
-    "plan held. It is then operated at least cost, which may give up an aim on CO2 or output.",
+    tr_noop(
+        "The alternative's prices include the shadow price of its aim. To get ordinary prices, solve the case with "
+        "that plan held. It is then operated at least cost, which may give up an aim on CO2 or output."
+    ),
 )
 
 
@@ -43,15 +48,18 @@ def one_alternative(
 ) -> Findings:
     """Finds the plan with the least of something if `sign` is 1, and with the most if it is -1."""
     subject = named(case, name, measure)
-    title = f"the {'least' if sign > 0 else 'most'} {subject.what} within {100 * within:g}% of the least cost"
+    if sign > 0:
+        title = tr("the least {what} within {percent:g}% of the least cost", what=subject.what, percent=100 * within)
+    else:
+        title = tr("the most {what} within {percent:g}% of the least cost", what=subject.what, percent=100 * within)
 
     def find(start: Start) -> Findings:
-        tell(f"Searching for {title}")
+        tell(tr("Searching for {title}", title=title))
         search, aim = start.search(is_rough=False), subject.aim(sign, start.solution)
         before = search.first.value(aim)
         is_fine = start.solution.gap_asked < 1e-6
         end = search.farthest(aim, subject.scale(case, before), _TRIALS_IF_FINE if is_fine else _TRIALS)
-        tell("Auditing the plan")
+        tell(tr("Auditing the plan"))
         assert end.point.solution
         caveat = tr(
             "This is not the least-cost plan, but the one with {title}. Its gap is among the plans that get as "
@@ -60,7 +68,7 @@ def one_alternative(
             title=title,
         )
         plan = make_results(start.case, replace(end.point.solution, aim=title), Clock(), caveat)
-        plan = replace(plan, name=f"{plan.name}: {title}")
+        plan = replace(plan, name=about(plan.name, title))
         return _findings(start, subject, title, before, end, plan, search.budget)
 
     return around_least_cost(case, [subject], within, solving, tell, find)
@@ -90,9 +98,14 @@ def _findings(
     bound = end.bound if math.isfinite(end.bound) else None
     added = (plan.npv - least.npv) / max(abs(least.npv), 1.0)
     headlines = [
-        Headline(what, end.value, subject.unit, f"the least-cost plan has {before:,.0f}"),
-        figure_or_text("Proven bound", bound, subject.unit, "no plan within the budget passes it"),
-        Headline("Net present cost (NPV)", plan.npv / MILLION, money, f"{added:.3%} above the least-cost plan"),
+        Headline(what, end.value, subject.unit, tr("the least-cost plan has {value:,.0f}", value=before)),
+        figure_or_text("Proven bound", bound, subject.unit, tr("no plan within the budget passes it")),
+        Headline(
+            "Net present cost (NPV)",
+            plan.npv / MILLION,
+            money,
+            tr("{share:.3%} above the least-cost plan", share=added),
+        ),
         Headline("Audit", plan.audit),
     ]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline
 from epm.solver.near_optimal.search import End, Search
@@ -22,15 +22,21 @@ _NOISE = 1e-3  # of the size from which a project counts
 _OPEN = 0.1  # of a range: a bound that is farther off is warned of
 _ENDS = ("Bound below", "Least", "Least-cost plan", "Most", "Bound above")
 _NOTES = {
-    "Technologies": "The least and the most that is built of each technology over the study, and their proven bounds.",
-    "Projects": "Whether each candidate is in every plan within the budget, in some, or in none.",
-    "CO2": "The least and the most CO2 over the study, and their proven bounds.",
+    "Technologies": tr_noop(
+        "The least and the most that is built of each technology over the study, and their proven bounds."
+    ),
+    "Projects": tr_noop("Whether each candidate is in every plan within the budget, in some, or in none."),
+    "CO2": tr_noop("The least and the most CO2 over the study, and their proven bounds."),
 }
 _READING = (
-    "Least and Most belong to plans that were found within the budget. No such plan passes the bounds. Each end is a "
-    "plan of its own, so the ends of two technologies cannot be combined.",
-    "A project is in every plan if leaving it out is proven to cost more than the budget. It is in no plan if building "
-    "the MW from which it counts is proven to. Where a gap leaves that open, it is not proven.",
+    tr_noop(
+        "Least and Most belong to plans that were found within the budget. No such plan passes the bounds. Each end "
+        "is a plan of its own, so the ends of two technologies cannot be combined."
+    ),
+    tr_noop(
+        "A project is in every plan if leaving it out is proven to cost more than the budget. It is in no plan if "
+        "building the MW from which it counts is proven to. Where a gap leaves that open, it is not proven."
+    ),
     BUDGET,
 )
 
@@ -73,7 +79,14 @@ def ranges(case: Case, within: float, solving: Solving, tell: Tell) -> Findings:
         search, found = start.search(is_rough=True), []
         subjects = [co2, *technologies(start.case)]
         for at, subject in enumerate(subjects, start=1):
-            tell(f"Searching for the range of {subject.name} ({at} of {len(subjects)})")
+            tell(
+                tr(
+                    "Searching for the range of {name} ({number} of {count})",
+                    name=subject.name,
+                    number=at,
+                    count=len(subjects),
+                )
+            )
             aim = subject.aim(1, start.solution)
             scale = subject.scale(case, planned := search.first.value(aim))
             low, high = (search.farthest(each, scale, _TRIALS) for each in (aim, aim.opposite()))
@@ -110,7 +123,11 @@ def _tested(start: Start, search: Search, asset: Asset, known: list[_Range], tel
     elif not is_planned and own.high.bound < (1 - _NOISE) * size:
         verdict = NONE
     else:
-        tell(f"Planning without {asset.name}" if is_planned else f"Planning with {asset.name}")
+        tell(
+            tr("Planning without {name}", name=asset.name)
+            if is_planned
+            else tr("Planning with {name}", name=asset.name)
+        )
         trial = search.trial(aim, 0.0, size) if is_planned else search.trial(aim.opposite(), size, size)
         if trial and search.rules_out(trial):
             verdict = EVERY if is_planned else NONE
@@ -129,9 +146,9 @@ def _findings(start: Start, search: Search, found: list[_Range], projects: list[
         "Projects": frame(projects, columns),
         "CO2": frame([["CO2", *(end / MILLION for end in co2.figures)]], ["Item", *(f"{end} [Mt]" for end in _ENDS)]),
     }
-    money, span = f"{least.currency} million", f"within {100 * start.within:g}% of the least cost"
+    money, span = f"{least.currency} million", tr("within {percent:g}% of the least cost", percent=100 * start.within)
     headlines = [
-        Headline("Least cost (NPV)", least.npv / MILLION, money, f"at a gap of {least.gap:.3%}"),
+        Headline("Least cost (NPV)", least.npv / MILLION, money, tr("at a gap of {gap:.3%}", gap=least.gap)),
         Headline("Budget", search.budget / MILLION, money, span),
     ]
     figures = {
@@ -145,13 +162,22 @@ def _findings(start: Start, search: Search, found: list[_Range], projects: list[
     }
     warnings = [*_warnings(start, found, projects), *start.warnings(), *least.warnings]
     return Findings.of(
-        start.case, f"the plans {span}", tables, warnings, _NOTES, headlines, _READING, tuple(tables), figures=figures
+        start.case,
+        tr("the plans within {percent:g}% of the least cost", percent=100 * start.within),
+        tables,
+        warnings,
+        _NOTES,
+        headlines,
+        _READING,
+        tuple(tables),
+        figures=figures,
     )
 
 
 def _warnings(start: Start, found: list[_Range], projects: list[_Project]) -> Iterator[str]:
-    ends = ((side, each.subject, end) for each in found for side, end in (("least", each.low), ("most", each.high)))
-    if short := [f"the {side} {subject.name}" for side, subject, end in ends if start.added_penalties(end.point)]:
+    sides = tr_noop("the least {name}"), tr_noop("the most {name}")
+    ends = ((side, each.subject, end) for each in found for side, end in zip(sides, (each.low, each.high), strict=True))
+    if short := [tr(side, name=subject.name) for side, subject, end in ends if start.added_penalties(end.point)]:
         yield (
             tr(
                 "These plans spend some of the budget on penalties, such as those for lost load or a missed reserve "

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from epm.case import Case
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.model.part import Options
 from epm.results import make_results
 from epm.solver import compile_case, solve_compiled
@@ -23,7 +23,7 @@ _LEAST_GAP = 1e-7
 # rounded units, since proving better ones takes most of a solve.
 _FINE, _ROUGH = 0.01, 0.25
 _NOTICEABLE = 0.01  # of the cost that a plan may add
-BUDGET = (
+BUDGET = tr_noop(
     "The cost is the NPV, with its penalties and with the mean of any hydro conditions. The budget is the NPV of the "
     "least-cost plan as it was found, plus the share. CO2 and output are sums over the study's years, not discounted."
 )
@@ -34,7 +34,7 @@ class Start:
 
     def __init__(self, case: Case, options: Options, within: float, solving: Solving, tell: Tell) -> None:
         self.case, self.within, self._solving = case, within, solving
-        tell("Finding the least-cost plan")
+        tell(tr("Finding the least-cost plan"))
         clock, given = solving.clock_for(case), case.settings.gap
         parts = compile_case(case, options, clock)
         gap = gap_for(given, options.variant, bool(parts[0].program.integer.any()))

@@ -58,7 +58,7 @@ def co2_of(case: Case) -> Subject:
 
 
 def built_of(name: str, assets: Iterable[Asset]) -> Subject:
-    return Subject(name, f"new capacity of {name}", "MW", tuple(assets))
+    return Subject(name, tr("new capacity of {name}", name=name), "MW", tuple(assets))
 
 
 def candidates(case: Case) -> list[Asset]:
@@ -124,4 +124,4 @@ def named(case: Case, name: str, measure: str | None) -> Subject:
         )
     one = constant(1.0, len(case.periods))
     terms = {Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): one for unit in units for burn in unit.burns}
-    return Subject(name, f"output of {name}", "MWh", tally=Tally(OUTPUT, terms))
+    return Subject(name, tr("output of {name}", name=name), "MWh", tally=Tally(OUTPUT, terms))

@@ -3,7 +3,7 @@
 from epm.case.problems import NoPlanError
 from epm.case.time import Period
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.studies.appraisal.benefits import before_capex
 from epm.studies.appraisal.plans import Pair, Planner
 
@@ -38,11 +38,17 @@ class PartBenefits:
 
     def _planned(self, gone: frozenset[str]) -> dict[int, float] | None:
         name = self._planner.project.name
-        title = f"Planning with {name} but without {listed(sorted(gone))}, for the years that lack those assets"
+        title = tr(
+            "Planning with {name} but without {gone}, for the years that lack those assets",
+            name=name,
+            gone=listed(sorted(gone)),
+        )
         try:
             part = self._planner.partial(self._pair, gone, title)
         except NoPlanError:
             return None
         if part.having.status != "optimal":
-            self._planner.warn(tr("The EIRR is based on a plan that ended as '{status}'.", status=part.having.status))
+            self._planner.warn(
+                tr("The EIRR is based on a plan that ended as '{status}'.", status=tr_name(part.having.status))
+            )
         return before_capex(part.books, part.assets, part.benefits)

@@ -10,7 +10,7 @@ from epm.audit.books import Books
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.problems import InputError, NoPlanError
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import gap_amount, known_to
@@ -19,6 +19,7 @@ from epm.solver.warm import Warm
 from epm.studies.appraisal.benefits import ANNUITY, yearly_benefits
 from epm.studies.appraisal.project import Built, Edit, Project
 from epm.studies.solving import Solving
+from epm.studies.words import about
 
 _PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
 
@@ -82,7 +83,8 @@ class Planner:
         """Plans with and without the project. Unless a gap is given, it is tightened until the NPV is known to 1 %."""
         without, is_given = self.project.lacking(), self._solving.gap is not None
         for attempt in range(1, _TRIES + 1):
-            pair = self._both(without, f"planning again, to a gap of {self._solving.gap:.2g}" if attempt > 1 else "")
+            again = tr("planning again, to a gap of {gap:.2g}", gap=self._solving.gap) if attempt > 1 else ""
+            pair = self._both(without, again)
             plans, (low, high) = (pair.having, pair.lacking), pair.bounds
             if high - low <= _PRECISION * abs(pair.npv):
                 break
@@ -100,7 +102,7 @@ class Planner:
                 gap = max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST)
                 self._solving = replace(self._solving, gap=gap)
                 continue
-            self.warnings = {f"The NPV is not known to 1 %: see its bounds. {why}": None} | self.warnings
+            self.warnings = {tr("The NPV is not known to 1 %: see its bounds. {why}", why=why): None} | self.warnings
             break
         self._is_interrupted = any(plan.status == "interrupted" for plan in plans)
         return pair
@@ -117,30 +119,36 @@ class Planner:
         try:
             built = self.project.having(delay, edit)
             if not built.is_installed:
-                raise NoTrial("it would not be installed")
-            having = self._tried(built.case, self._with, f"With {name}, {title}")
+                raise NoTrial(tr("it would not be installed"))
+            having = self._tried(built.case, self._with, tr("With {name}, {change}", name=name, change=title))
             if not edit:
                 return Pair(built, having, pair.lacking)
+            lacking = self.project.lacking(edit)
             return Pair(
-                built, having, self._tried(self.project.lacking(edit), self._without, f"Without {name}, {title}")
+                built,
+                having,
+                self._tried(lacking, self._without, tr("Without {name}, {change}", name=name, change=title)),
             )
         except NoPlanError as error:
             self._is_interrupted |= error.status == "interrupted"
-            raise NoTrial(f"no plan was found ({error.status})") from None
+            raise NoTrial(tr("no plan was found ({status})", status=tr_name(error.status))) from None
         except InputError as error:
             reason = next(problem.message for problem in error.problems if problem.level == "error")
-            raise NoTrial(f"the input is refused ({reason.rstrip('.')})") from None
+            raise NoTrial(tr("the input is refused ({reason})", reason=reason.rstrip("."))) from None
 
     def _tried(self, case: Case, warm: Warm, title: str) -> Results:
         if not self._is_interrupted:
-            self._tell(f"{title}: planning")
+            self._tell(about(title, tr("planning")))
             results = self._solving.solve(case, warm=warm)
             self._is_interrupted = results.status == "interrupted"
         if self._is_interrupted:
-            raise NoTrial("the search was interrupted")
+            raise NoTrial(tr("the search was interrupted"))
         if results.status != "optimal":
             self.warn(
-                tr("Switching values or start years rest on a plan that ended as '{status}'.", status=results.status)
+                tr(
+                    "Switching values or start years rest on a plan that ended as '{status}'.",
+                    status=tr_name(results.status),
+                )
             )
         if results.audit != "passed":
             self.warn(
@@ -153,13 +161,17 @@ class Planner:
 
     def _both(self, without: Case, doing: str) -> Pair:
         name, plans = self.project.name, []
-        for side, case, warm in (("With", self.project.built.case, self._with), ("Without", without, self._without)):
-            self._tell(f"{side} {name}: {doing or 'planning'}")
+        for side, case, warm in (
+            (tr("With {name}", name=name), self.project.built.case, self._with),
+            (tr("Without {name}", name=name), without, self._without),
+        ):
+            self._tell(about(side, doing or tr("planning")))
             try:
                 plans.append(self._solving.solve(case, warm=warm))
             except NoPlanError as error:
-                message = f"{side} {name}: {error}"
+                message = about(side, str(error))
                 if plans and error.status == INFEASIBLE:
-                    message = f"{name} cannot be appraised: there is a plan with it, but none without.\n{message}"
+                    verdict = tr("{name} cannot be appraised: there is a plan with it, but none without.", name=name)
+                    message = f"{verdict}\n{message}"
                 raise NoPlanError(error.status, message) from None
         return Pair(self.project.built, *plans)

@@ -92,9 +92,14 @@ class Project:
         """Says what has become of the rest of an asset, if only a part of it is appraised."""
         for name, row in self._new.items() if self._size and not self.is_stage else ():
             if (whole := row.get("capacity", math.inf)) > self._size:
-                rest = f"The other {whole - self._size:,g} MW are" if whole < UNLIMITED_POWER else "Any more is"
-                remedy = " To keep that a candidate in both, give --stage." * (row.values["status"] == "candidate")
-                yield f"Only {self._size:,g} MW of {name} are appraised. {rest} left out of both plans.{remedy}"
+                sentences = [tr("Only {size:,g} MW of {name} are appraised.", size=self._size, name=name)]
+                if whole < UNLIMITED_POWER:
+                    sentences.append(tr("The other {rest:,g} MW are left out of both plans.", rest=whole - self._size))
+                else:
+                    sentences.append(tr("Any more is left out of both plans."))
+                if row.values["status"] == "candidate":
+                    sentences.append(tr("To keep that a candidate in both, give --stage."))
+                yield " ".join(sentences)
 
     @cached_property
     def _earliest(self) -> dict[str, int]:

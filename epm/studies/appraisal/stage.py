@@ -19,10 +19,10 @@ from epm.case.problems import refusal
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.studies.appraisal.cash_flow import PARTS
 
-_OWN_ROW = "Enter the stage as a candidate of its own, and appraise that."
+_OWN_ROW = tr_noop("Enter the stage as a candidate of its own, and appraise that.")
 
 
 class StageBooks(Books):
@@ -83,10 +83,10 @@ class Stage:
             if not (hours and same and part.kind is AssetKind.ENERGY):
                 message = tr(
                     "The {kind} of {name} has a size or a life of its own, so no stage has a set cost.",
-                    kind=part.kind.value,
+                    kind=tr_name(part.kind.value),
                     name=name,
                 )
-                raise refusal("stage", message, _OWN_ROW)
+                raise refusal("stage", message, tr(_OWN_ROW))
             yield _given(part, same, self._size * hours)
 
 

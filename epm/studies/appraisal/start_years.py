@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.language import tr
+from epm.language import tr, tr_context
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell
 from epm.studies.appraisal.plans import NoTrial, Pair, Planner
@@ -33,7 +33,11 @@ def start_years(planner: Planner, pair: Pair, with_earlier: bool) -> list[Start]
         if year < own and not (with_earlier and is_allowed):
             continue
         try:
-            tried = pair if year == own else planner.trial(pair, f"from {year}", delay=year - own)
+            tried = (
+                pair
+                if year == own
+                else planner.trial(pair, tr_context("start of a project", "from {year}", year=year), delay=year - own)
+            )
         except NoTrial as reason:
             if is_allowed:
                 planner.warn(tr("A start in {year} is left out: {reason}.", year=year, reason=reason))

@@ -10,7 +10,7 @@ import pandas as pd
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS, WITHIN_GAPS_MEANS, is_within_gaps
@@ -23,33 +23,45 @@ from epm.studies.appraisal.returns import benefit_cost_ratio, has_several_rates,
 from epm.studies.appraisal.start_years import Start, best_start, start_table
 from epm.studies.appraisal.switching import Switch, switching_tables
 from epm.studies.findings import Findings, figure_or_text
+from epm.studies.words import joined
 
 CASH_FLOW = "Cash flow"
 FLOW_NPV, RATE, EIRR, RATIO = "NPV of the cash flow", "  Discount rate", "Rate of return (EIRR)", "Benefit-cost ratio"
 _NOTES = {
-    "By kind": "Discounted benefits by kind. The project's own costs are negative, and the sum is its NPV.",
-    "By country": "Discounted benefits by country. Their sum is also the project's NPV.",
-    "Benefits": "Benefits by model year, country and kind.",
-    CASH_FLOW: "The cash flow over the project's life. A row is the end of its year. The EIRR is that of Net.",
-    "Bridge": "The steps from the NPV of the cash flow to the NPV of the plans, at the case's own discount rate.",
-    "Switching values": "The change in one input at which the NPV is 0.",
-    "Sensitivity": "The NPV at each change that was tried in the search for the switching values.",
-    "Start years": "The NPV for each year in which the project could start.",
-    "Project": "The assets that were appraised.",
-    "Plans": "What else is built with the project, and without it.",
+    "By kind": tr_noop("Discounted benefits by kind. The project's own costs are negative, and the sum is its NPV."),
+    "By country": tr_noop("Discounted benefits by country. Their sum is also the project's NPV."),
+    "Benefits": tr_noop("Benefits by model year, country and kind."),
+    CASH_FLOW: tr_noop("The cash flow over the project's life. A row is the end of its year. The EIRR is that of Net."),
+    "Bridge": tr_noop(
+        "The steps from the NPV of the cash flow to the NPV of the plans, at the case's own discount rate."
+    ),
+    "Switching values": tr_noop("The change in one input at which the NPV is 0."),
+    "Sensitivity": tr_noop("The NPV at each change that was tried in the search for the switching values."),
+    "Start years": tr_noop("The NPV for each year in which the project could start."),
+    "Project": tr_noop("The assets that were appraised."),
+    "Plans": tr_noop("What else is built with the project, and without it."),
 }
 _READING = (
-    "There are two NPVs. The first is the difference between the two plans. It covers the study's years, with the "
-    "annuities that fall in them. The bounds, the break-even capex, the switching values and the best year go by it. "
-    "The NPV of the cash flow covers the project's life, with its capex, as do the economic internal rate of return "
-    "(EIRR) and the benefit-cost ratio. The table Bridge leads from one to the other.",
-    "A row of the cash flow is the end of its year. Capex is spent as a year starts, so it is in the row of the year "
-    "before. After the last model year, the benefits of the assets that are still installed stay constant. In the "
-    "workbook, Net and the figures of the cash flow are formulas. All else stays as it was solved.",
-    "A benefit is a cost that the project avoids. The rest of the system is optimised both with and without the "
-    "project. Penalties count, so less unserved energy is a benefit at the value of lost load.",
-    "Trade between countries is valued, in each step, halfway between the marginal costs at the two ends of its line. "
-    "Each end pays half of a line. Another price would move benefits between countries, and leave the NPV as it is.",
+    tr_noop(
+        "There are two NPVs. The first is the difference between the two plans. It covers the study's years, with the "
+        "annuities that fall in them. The bounds, the break-even capex, the switching values and the best year go by "
+        "it. The NPV of the cash flow covers the project's life, with its capex, as do the economic internal rate of "
+        "return (EIRR) and the benefit-cost ratio. The table Bridge leads from one to the other."
+    ),
+    tr_noop(
+        "A row of the cash flow is the end of its year. Capex is spent as a year starts, so it is in the row of the "
+        "year before. After the last model year, the benefits of the assets that are still installed stay constant. "
+        "In the workbook, Net and the figures of the cash flow are formulas. All else stays as it was solved."
+    ),
+    tr_noop(
+        "A benefit is a cost that the project avoids. The rest of the system is optimised both with and without the "
+        "project. Penalties count, so less unserved energy is a benefit at the value of lost load."
+    ),
+    tr_noop(
+        "Trade between countries is valued, in each step, halfway between the marginal costs at the two ends of its "
+        "line. Each end pays half of a line. Another price would move benefits between countries, and leave the NPV "
+        "as it is."
+    ),
 )
 
 
@@ -99,26 +111,35 @@ def summarised(
     tables = _tables(pair, flow) | switching_tables(switches) | {"Start years": start_table(starts)}
 
     is_in_doubt = is_within_gaps(npv, pair.known_to)
-    span = "the study and its end effects" if case.settings.end_effects else "the study"
-    meaning = f"the difference between the two plans, over {span}"
-    valued = f"valued at the start of {flow['Calendar year'].iloc[0]}" if len(flow) else "but it has no capex to spend"
-    break_even_remark = "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0"
+    meaning = tr("the difference between the two plans, over the study")
+    if case.settings.end_effects:
+        meaning = tr("the difference between the two plans, over the study and its end effects")
+    valued = tr("over the project's life, but it has no capex to spend")
+    if len(flow):
+        valued = tr("over the project's life, valued at the start of {year}", year=flow["Calendar year"].iloc[0])
+    never_pays = break_even and break_even < 0
+    break_even_remark = tr("it would not pay if it were free") if never_pays else tr("at which the NPV is 0")
     lines = [
-        Headline("NPV", npv / MILLION, money, f"{meaning}; {WITHIN_GAPS}" if is_in_doubt else meaning),
-        Headline("  At least", bounds[0] / MILLION, money, "proven by the two gaps"),
+        Headline("NPV", npv / MILLION, money, joined(meaning, tr(WITHIN_GAPS)) if is_in_doubt else meaning),
+        Headline("  At least", bounds[0] / MILLION, money, tr("proven by the two gaps")),
         Headline("  At most", bounds[1] / MILLION, money),
-        figure_or_text(FLOW_NPV, flow_npv, money, f"over the project's life, {valued}"),
+        figure_or_text(FLOW_NPV, flow_npv, money, valued),
         *([Headline(RATE, 100 * discount_rate, "%")] if len(flow) else []),
-        figure_or_text(EIRR, rate and 100 * rate, "%", "economic, of the cash flow"),
-        figure_or_text(RATIO, ratio, "", "of the cash flow: benefits less running costs, over capex"),
-        Headline("Capex", capex / MILLION, money, "overnight"),
-        *([Headline("  Renewals", renewals, money, "in addition to the capex, in the cash flow")] if renewals else []),
+        figure_or_text(EIRR, rate and 100 * rate, "%", tr("economic, of the cash flow")),
+        figure_or_text(RATIO, ratio, "", tr("of the cash flow: benefits less running costs, over capex")),
+        Headline("Capex", capex / MILLION, money, tr("overnight")),
+        *(
+            [Headline("  Renewals", renewals, money, tr("in addition to the capex, in the cash flow"))]
+            if renewals
+            else []
+        ),
         figure_or_text("Break-even capex", break_even and break_even / MILLION, money, break_even_remark),
-        Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
+        Headline("Avoided CO2", avoided / MILLION, "Mt", tr("over the study")),
         *_switching_lines(switches),
         _best_year_line(best_year, tables["Start years"]),
     ]
-    is_marked = any(WITHIN_GAPS in line.remark for line in lines)
+    is_close = best_year is not None and (tables["Start years"][MARK_COLUMN] == "yes").any()
+    is_marked = is_in_doubt or is_close or any(each.is_in_doubt for each in switches)
     charts = [
         (title, money, pair.benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0))
         for label, title in (("Kind", "Yearly benefits by kind"), ("Country", "Yearly benefits by country"))
@@ -126,7 +147,9 @@ def summarised(
     ]
     return Appraisal.of(
         case,
-        f"the worth of a stage of {project.name}" if project.is_stage else f"the worth of {project.name}",
+        tr("the worth of a stage of {name}", name=project.name)
+        if project.is_stage
+        else tr("the worth of {name}", name=project.name),
         tables,
         [*warnings, *dict.fromkeys(_warnings(pair, flow, tables["Bridge"]))],
         _NOTES,
@@ -178,18 +201,18 @@ def _switching_lines(switches: list[Switch]) -> Iterator[Headline]:
         name = f"Switching value of {each.input.lower()}"
         yield figure_or_text(name, each.change and scale * each.change, unit, each.note)
     if len(switches) == 1:
-        yield Headline("  Of fuel price, demand, delay", "not sought", "", "--switching finds them, in many solves")
+        yield Headline("  Of fuel price, demand, delay", "not sought", "", tr("--switching finds them, in many solves"))
 
 
 def _best_year_line(year: int | None, starts: pd.DataFrame) -> Headline:
     name = "Best year to start"
     if not len(starts):
-        return Headline(name, "not sought", "", "--best-year finds it, in a solve for each model year")
+        return Headline(name, "not sought", "", tr("--best-year finds it, in a solve for each model year"))
     if year is None:
-        return Headline(name, "none", "", "the NPV is below 0 for every start year")
+        return Headline(name, "none", "", tr("the NPV is below 0 for every start year"))
     close = starts.loc[starts[MARK_COLUMN] == "yes", "Start year"]
-    doubt = f"; its lead over {listed(close)} is {WITHIN_GAPS}" if len(close) else ""
-    return Headline(name, str(year), "", f"it has the highest NPV{doubt}")
+    doubt = tr("its lead over {years} is within the gaps", years=listed(close)) if len(close) else ""
+    return Headline(name, str(year), "", joined(tr("it has the highest NPV"), doubt))
 
 
 def _warnings(pair: Pair, flow: pd.DataFrame, steps: pd.DataFrame) -> Iterator[str]:
@@ -218,8 +241,8 @@ def _warnings(pair: Pair, flow: pd.DataFrame, steps: pd.DataFrame) -> Iterator[s
             )
         )
     yield from _rounded_dates(case, services(pair.books, pair.assets))
-    yield from (f"With the project: {warning}" for warning in pair.having.warnings)
-    yield from (f"Without the project: {warning}" for warning in pair.lacking.warnings)
+    yield from (tr("With the project: {warning}", warning=warning) for warning in pair.having.warnings)
+    yield from (tr("Without the project: {warning}", warning=warning) for warning in pair.lacking.warnings)
 
 
 def _rounded_dates(case: Case, built: list[Service]) -> Iterator[str]:
@@ -261,4 +284,4 @@ def _rounded_dates(case: Case, built: list[Service]) -> Iterator[str]:
 
 def _first_year(asset: Asset) -> str:
     start = min((vintage.start - vintage.head_start for vintage in asset.vintages), default=-math.inf)
-    return f"{start:.0f}" if math.isfinite(start) and asset.status != "existing" else "the start"
+    return f"{start:.0f}" if math.isfinite(start) and asset.status != "existing" else tr("the start")

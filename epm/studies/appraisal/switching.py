@@ -9,12 +9,14 @@ import pandas as pd
 
 from epm.case.constraints import FUEL_TIER
 from epm.inputs.tables import Tables
+from epm.language import number_text, tr, tr_name, tr_noop
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS, gap_cell, is_within_gaps
 from epm.schema.policies import FUEL_TIERS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, FUEL_PRICES, FUELS, SERIES
 from epm.studies.appraisal.plans import NoTrial, Pair, Planner
 from epm.studies.appraisal.start_years import Start
+from epm.studies.words import joined
 
 _FUEL_STEPS, _DEMAND_STEPS = (0.25, 0.5, 1.0), (0.1, 0.25, 0.5)  # tried up and down, until the NPV changes its sign
 _TOLERANCE, _MOST_ITERATIONS = 5e-4, 12  # of the search between two steps
@@ -36,17 +38,17 @@ class Switch(NamedTuple):
     note: str
     trials: Sequence[Trial] = ()
     unit: str = "share"
+    is_in_doubt: bool = False  # whether the gaps leave the sign of `change` in doubt
 
 
 def of_capex(pair: Pair) -> Switch:
     """Finds the switching value of capex. That needs no solve, since the project is built whatever it costs."""
     if not pair.annuities:
-        return Switch("Capex", None, "the project pays no annuity in the study")
+        return Switch("Capex", None, tr("the project pays no annuity in the study"))
     change = pair.npv / pair.annuities
     if change < -1:
-        return Switch("Capex", None, "none within -100 %: it would not pay if it were free")
-    note = _doubt(change, pair.known_to / pair.annuities, "share")
-    return Switch("Capex", change, f"the change at which the NPV is 0{note}")
+        return Switch("Capex", None, tr("none within -100 %: it would not pay if it were free"))
+    return _found(Switch("Capex", change, tr("the change at which the NPV is 0")), pair.known_to / pair.annuities)
 
 
 def of_inputs(planner: Planner, pair: Pair) -> Iterator[Switch]:
@@ -54,7 +56,7 @@ def of_inputs(planner: Planner, pair: Pair) -> Iterator[Switch]:
     if any(price.any() for price in pair.built.case.fuel_price.values()) or _has_tiers(pair):
         yield _Search(planner, pair, "Fuel price", _scale_fuel_prices).nearest(_FUEL_STEPS)
     else:
-        yield Switch("Fuel price", None, "no fuel has a price")
+        yield Switch("Fuel price", None, tr("no fuel has a price"))
     yield _Search(planner, pair, "Demand", _scale_demand).nearest(_DEMAND_STEPS)
 
 
@@ -62,7 +64,7 @@ def of_delay(pair: Pair, starts: list[Start]) -> Switch:
     """Finds the delay at which the NPV is 0, if the capex is still spent on time. It is linear between model years."""
     later = [start for start in starts if start.year >= min(pair.built.starts.values())]
     if not later:
-        return Switch("Delay", None, "the project has no asset that is still to be built", unit="years")
+        return Switch("Delay", None, tr("the project has no asset that is still to be built"), unit="years")
     trials = [
         Trial(
             float(start.counted_from - later[0].counted_from),
@@ -74,9 +76,11 @@ def of_delay(pair: Pair, starts: list[Start]) -> Switch:
     for one, other in pairwise(trials):
         if one.npv >= 0 > other.npv:
             change = one.change + (other.change - one.change) * one.npv / (one.npv - other.npv)
-            note = _doubt(change, _uncertainty(one, other), "years")
-            return Switch("Delay", change, f"with the capex spent on time{note}", trials, "years")
-    note = f"none within {trials[-1].change:g} years" if pair.npv >= 0 else "the NPV is below 0 with no delay"
+            switch = Switch("Delay", change, tr("with the capex spent on time"), trials, "years")
+            return _found(switch, _uncertainty(one, other))
+    note = tr("the NPV is below 0 with no delay")
+    if pair.npv >= 0:
+        note = tr("none within {years:g} years", years=trials[-1].change)
     return Switch("Delay", None, note, trials, "years")
 
 
@@ -90,7 +94,8 @@ class _Search:
 
     def nearest(self, steps: Sequence[float]) -> Switch:
         reached, ended = {-1: 0.0, 1: 0.0}, dict[int, str]()
-        found = [(0.0, "; the NPV is 0 as it is")] if not self._npv(0.0) else []
+        is_zero = not self._npv(0.0)
+        found = [(0.0, 0.0)] if is_zero else []
         for step in steps:
             for sign in [] if found else [sign for sign in reached if sign not in ended]:
                 try:
@@ -98,22 +103,24 @@ class _Search:
                         found.append(self._between(reached[sign], sign * step))
                     reached[sign] = sign * step
                 except NoTrial as reason:
-                    ended[sign] = f"; towards {_percent(sign * step)}, {reason}"
-        change, note = None, f"none within {_percent(reached[-1])} to {_percent(reached[1])}"
+                    ended[sign] = tr("towards {change}, {reason}", change=_percent(sign * step), reason=reason)
+        note = tr("none within {low} to {high}", low=_percent(reached[-1]), high=_percent(reached[1]))
+        switch = Switch(self._name, None, note, sorted(self._trials.values()))
         if found:
-            change, doubt = min(found, key=lambda each: abs(each[0]))
-            note = f"in all years, with both plans made again{doubt}"
-        return Switch(self._name, change, note + "".join(ended.values()), sorted(self._trials.values()))
+            change, uncertainty = min(found, key=lambda each: abs(each[0]))
+            note = joined(tr("in all years, with both plans made again"), tr("the NPV is 0 as it is") * is_zero)
+            switch = _found(switch._replace(change=change, note=note), uncertainty)
+        return switch._replace(note=joined(switch.note, *ended.values()))
 
-    def _between(self, near: float, far: float) -> tuple[float, str]:
+    def _between(self, near: float, far: float) -> tuple[float, float]:
         from scipy.optimize import brentq
 
         change = float(brentq(self._npv, near, far, xtol=_TOLERANCE, maxiter=_MOST_ITERATIONS, disp=False))
-        return change, _doubt(change, _uncertainty(self._trials[near], self._trials[far]), "share")
+        return change, _uncertainty(self._trials[near], self._trials[far])
 
     def _npv(self, change: float) -> float:
         if change not in self._trials:
-            title = f"{self._name.lower()} {_percent(change)}"
+            title = f"{tr_name(self._name).lower()} {_percent(change)}"
             tried = self._planner.trial(self._pair, title, edit=partial(self._scale, 1 + change))
             self._trials[change] = Trial(change, tried.npv, tried.known_to)
         npv = self._trials[change].npv
@@ -125,16 +132,20 @@ def _uncertainty(one: Trial, other: Trial) -> float:
     return max(one.known_to, other.known_to) * abs((other.change - one.change) / (other.npv - one.npv))
 
 
-def _doubt(change: float, uncertainty: float, unit: str) -> str:
-    """Says what the gaps leave unknown of a switching value, if that is enough to see."""
-    if is_within_gaps(change, uncertainty):
-        return f"; {WITHIN_GAPS}"
-    amount, named = (100 * uncertainty, "points") if unit == "share" else (uncertainty, unit)
-    return f"; the gaps leave about {amount:.1f} {named} either way" if amount >= 0.05 else ""
+def _found(switch: Switch, uncertainty: float) -> Switch:
+    """Adds to the note of a switching value what the gaps leave unknown of it."""
+    assert switch.change is not None
+    if is_within_gaps(switch.change, uncertainty):
+        return switch._replace(note=joined(switch.note, tr(WITHIN_GAPS)), is_in_doubt=True)
+    if switch.unit == "share":
+        amount, doubt = 100 * uncertainty, tr_noop("the gaps leave about {amount:.1f} points either way")
+    else:
+        amount, doubt = uncertainty, tr_noop("the gaps leave about {amount:.1f} years either way")
+    return switch._replace(note=joined(switch.note, tr(doubt, amount=amount))) if amount >= 0.05 else switch
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:+.4g} %" if share else "0 %"
+    return tr("{percent} %", percent=number_text(100 * share, "+.4g") if share else 0)
 
 
 def _has_tiers(pair: Pair) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.features.financing import SHEETS as FINANCE_SHEETS
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell, is_within_gaps, marked
@@ -20,22 +20,22 @@ from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_PRICES
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
 from epm.studies.bridge.groups import Changes, Group
-from epm.studies.findings import Findings
+from epm.studies.findings import Findings, translated
 from epm.studies.inputs import HEADERS, Inputs, changed_cells, input_cells
 from epm.studies.runs import Runs
 from epm.studies.solving import Solving
 from epm.studies.waterfall import waterfall
 
 _NOTES = {
-    "Bridge": "The change in NPV from each group of changes in the input, applied in turn.",
-    "Bridge costs": "Each step of the bridge, by cost component.",
-    "Bridge inputs": "The cells that each step of the bridge changes.",
+    "Bridge": tr_noop("The change in NPV from each group of changes in the input, applied in turn."),
+    "Bridge costs": tr_noop("Each step of the bridge, by cost component."),
+    "Bridge inputs": tr_noop("The cells that each step of the bridge changes."),
 }
-_ORDER = (
+_ORDER = tr_noop(
     "The order of the bridge matters. Each step is the cost of its changes once those above it are made, with the plan "
     "chosen again. So what two changes cause together is counted in the later one. Another order has the same total."
 )
-_OLD_AGAIN, _NEW_AGAIN = "From the old result to its input", "From the new input to its result"
+_OLD_AGAIN, _NEW_AGAIN = tr_noop("From the old result to its input"), tr_noop("From the new input to its result")
 _NO_COST = (OBSERVED_GENERATION, OBSERVED_TRADE, OBSERVED_PRICES, DAY_ERRORS, *FINANCE_SHEETS)
 _NOT_OF_THE_CASE = ("name", "code_page", "map_file", "language", "format_version", "gap", "time_limit")
 _ROUNDING = 1e-7  # relative
@@ -71,14 +71,14 @@ class _Walk:
 
     def solved(self, name: str, inputs: Inputs, groups: tuple[Group, ...] = ()) -> _Point:
         case = inputs.case(name)
-        self.tell(f"Solving for the bridge: {name}")
+        self.tell(tr("Solving for the bridge: {name}", name=name))
         results = self.solving.solve(case, Clock(self.solving.settings_of(case).time_limit, self.tell), self.warm)
         if results.status != "optimal":
             self.warnings.append(
                 tr(
                     "In the bridge, the solve of '{name}' ended with the status {status}.",
                     name=name,
-                    status=results.status,
+                    status=tr_name(results.status),
                 )
             )
         if results.audit != "passed":
@@ -90,7 +90,7 @@ class _Walk:
         changes, waiting = Changes(old.tables, new.tables), []
         for number, group in enumerate(changed, start=1):
             waiting.append(group)
-            name = " + ".join(waiting)
+            name = " + ".join(map(tr_name, waiting))
             if number == len(changed):
                 yield self.solved(name, new, tuple(waiting))
                 return
@@ -102,16 +102,25 @@ class _Walk:
                 waiting = []
             except InputError as error:
                 reason = next(problem.message for problem in error.problems if problem.level == "error")
-                self._merge(group, changed[number], f"The input between them is not valid: {reason}")
+                self._merge(group, changed[number], tr("The input between them is not valid: {reason}", reason=reason))
             except NoPlanError as error:
                 if error.status == "interrupted":
                     raise
                 self._merge(
-                    group, changed[number], tr("The input between them has no plan ({status}).", status=error.status)
+                    group,
+                    changed[number],
+                    tr("The input between them has no plan ({status}).", status=tr_name(error.status)),
                 )
 
     def _merge(self, group: Group, following: Group, reason: str) -> None:
-        self.warnings.append(f"The bridge takes '{group}' and '{following}' as one step. {reason}")
+        self.warnings.append(
+            tr(
+                "The bridge takes '{group}' and '{following}' as one step. {reason}",
+                group=tr_name(group),
+                following=tr_name(following),
+                reason=reason,
+            )
+        )
 
 
 def with_bridge(compared: Findings, runs: Runs, solving: Solving, tell: Callable[[str], None]) -> Findings:
@@ -190,12 +199,12 @@ def _from_end_to_end(first: _Point, solved: list[_Point], last: _Point, warnings
         points.insert(0, in_place_of(start, first))
     else:
         warn(first, start)
-        points[:0] = first, replace(start, name=_OLD_AGAIN)
+        points[:0] = first, replace(start, name=tr(_OLD_AGAIN))
     if not last.agrees_with(solved[-1]):
         warn(last, solved[-1])
     elif len(points) > 1:
         return [*points[:-1], in_place_of(points[-1], last)]
-    return [*points, replace(last, name=_NEW_AGAIN, unknown=max(last.unknown, solved[-1].unknown))]
+    return [*points, replace(last, name=tr(_NEW_AGAIN), unknown=max(last.unknown, solved[-1].unknown))]
 
 
 def _as_found(
@@ -224,14 +233,15 @@ def _as_found(
         ("Bridge from NPV to NPV", money, waterfall(first.name, first.npv / MILLION, bars, end)),
         ("Each step of the bridge, by component", money, costs),
     ]
-    remark = marked(f"from {first.name} to {end}; how it is split depends on the order of the steps", *total)
+    remark = tr("from {old} to {new}; how it is split depends on the order of the steps", old=first.name, new=end)
+    remark = marked(remark, *total)
     return replace(
         compared,
         tables={"Runs": compared["Runs"]} | tables | compared.tables,
-        notes=compared.notes | _NOTES,
+        notes=compared.notes | translated(_NOTES),
         warnings=[*warnings, *compared.warnings],
         headlines=[*compared.headlines, Headline("Change in NPV", total[0] / MILLION, money, remark)],
-        reading=(_ORDER, *compared.reading),
+        reading=(tr(_ORDER), *compared.reading),
         printed=(*compared.printed, "Bridge"),
         charts=[*charts, *compared.charts],
         figures=compared.figures

@@ -13,6 +13,7 @@ from epm.inputs.base.rows import Row, Table
 from epm.inputs.tables import Tables
 from epm.inputs.tables.names import check_names
 from epm.inputs.time_series.stamp_runs import in_any_year
+from epm.language import tr_name_noop
 from epm.schema import SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Names, Sheet, find_column, find_sheet, label_key
@@ -24,15 +25,15 @@ from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 class Group(StrEnum):
     """The groups of changes, in the order in which they are applied."""
 
-    HORIZON = "Horizon and discounting"
-    STEPS = "Time steps and series"
-    DEMAND = "Demand"
-    FUEL = "Fuel prices"
-    CAPITAL = "Capital costs"
-    FLEET = "Fleet"
-    HYDROLOGY = "Hydrology"
-    POLICIES = "Policies"
-    REST = "The rest"
+    HORIZON = tr_name_noop("Horizon and discounting")
+    STEPS = tr_name_noop("Time steps and series")
+    DEMAND = tr_name_noop("Demand")
+    FUEL = tr_name_noop("Fuel prices")
+    CAPITAL = tr_name_noop("Capital costs")
+    FLEET = tr_name_noop("Fleet")
+    HYDROLOGY = tr_name_noop("Hydrology")
+    POLICIES = tr_name_noop("Policies")
+    REST = tr_name_noop("The rest")
 
 
 def _by_member(members: dict[Group, str]) -> dict[str, Group]:

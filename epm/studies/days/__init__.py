@@ -20,7 +20,7 @@ from epm.inputs.study import Study
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of
 from epm.inputs.values.parse_table import read_table
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.headlines import Headline
 from epm.schema.assets import CAPACITY_CREDITS, STORAGE
 from epm.schema.columns import Sheet
@@ -38,16 +38,17 @@ from epm.studies.days.credits import (
 from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings_of_missed_peaks
 from epm.studies.days.picking import pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_seasonal_input, series_of
-from epm.studies.findings import Findings
+from epm.studies.findings import Findings, translated
+from epm.studies.words import about
 
 _SCARCE = 0.75  # an availability below this is a limit on water or fuel, rather than time for maintenance
-_NOT_PICKED_FOR = (
+_NOT_PICKED_FOR = tr_noop(
     "The days are picked for the base case, and may miss the extremes of what a scenario swaps in: see Day errors. "
     "--scenario picks days for one."
 )
 _NOTES = {
-    "Days": "The days that were picked, and how many each stands for.",
-    "Day errors": "The error of each series on those days against the whole year, in its worst model year.",
+    "Days": tr_noop("The days that were picked, and how many each stands for."),
+    "Day errors": tr_noop("The error of each series on those days against the whole year, in its worst model year."),
 }
 
 
@@ -91,7 +92,7 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     is_followed = case.has_yearly_storage or (with_scenarios and _may_add_storage(study))
     others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
     if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
-        reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None
+        reduction.warnings[tr("{sheet} is left out: it needs the real steps.", sheet=OBSERVED_PRICES.label)] = None
     studied, swapped_in = _study_sheets(reduction, tables, swaps) if with_scenarios else ({}, [])
     sheets |= studied
 
@@ -164,7 +165,7 @@ def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[Any]]:
     yield from errors_of_demand(reduction)
     for sheet, columns in series_of(tables, reduction.case).items():
         for name, values in columns.items():
-            yield from errors_of_column(reduction, f"{sheet.name}: {name}", values, reduction.prohibitive(sheet, name))
+            yield from errors_of_column(reduction, about(sheet.label, name), values, reduction.prohibitive(sheet, name))
 
 
 def _swapped_errors(
@@ -177,19 +178,25 @@ def _swapped_errors(
         for sheet, columns in series_of(own, case).items():
             for name, values in columns.items():
                 if not np.array_equal(values, usual[sheet].get(name, ()), equal_nan=True):
-                    label = f"{sheet.name}: {name}, as swapped in at {SCENARIOS.name}!{cell}"
+                    label = tr(
+                        "{series}, as swapped in at {cell}",
+                        series=about(sheet.label, name),
+                        cell=f"{SCENARIOS.label}!{cell}",
+                    )
                     yield from errors_of_column(reduction, label, values, reduction.prohibitive(sheet, name))
-                    reduction.warnings[_NOT_PICKED_FOR] = None
+                    reduction.warnings[tr(_NOT_PICKED_FOR)] = None
 
 
 def _warn_of_pooled_energy(reduction: Reduction) -> None:
     plants = (plant for *_, case in each_condition(reduction.case) for plant in case.plants)
     limited = dict.fromkeys(p.name for p in plants if p.profile is None and p.availability.min() < _SCARCE)
     if not reduction.by_season and len(reduction.case.time.seasons) > 1 and (names := list(limited)):
-        reduction.warnings[
-            f"The days make one season, so these plants may now use their available energy in any month: "
-            f"{listed(names)}. To keep the seasons, give it on the sheet Availability."
-        ] = None
+        warning = tr(
+            "The days make one season, so these plants may now use their available energy in any month: "
+            "{names}. To keep the seasons, give it on the sheet Availability.",
+            names=listed(names),
+        )
+        reduction.warnings[warning] = None
 
 
 def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: list[Grid]) -> Days:
@@ -210,16 +217,18 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
         tr("Each day stands only for others of its season.")
         if reduction.by_season
         else tr("The year is now one season, so a plant's Availability limits its energy over the whole year."),
-        "Calendar has the real days in order, for storage with a yearly cycle. Day errors has the error of the days "
-        "against the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
+        tr(
+            "Calendar has the real days in order, for storage with a yearly cycle. Day errors has the error of the "
+            "days against the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx"
+        ),
     )
     return Days(
         name=reduced.settings.name,
         currency=case.settings.currency,
         tables={"Days": days, "Day errors": errors},
         warnings=[*reduction.warnings, *warnings_of_missed_peaks(case, reduced), *reduced.warnings],
-        notes=_NOTES,
-        headlines=[Headline("Days", f"{len(picks)} of {len(case.time.days)}")],
+        notes=translated(_NOTES),
+        headlines=[Headline("Days", tr("{number} of {count}", number=len(picks), count=len(case.time.days)))],
         reading=story,
         printed=tuple(_NOTES),
         source=case.source,

@@ -9,7 +9,7 @@ from epm.case import Case
 from epm.case.series import is_placeholder
 from epm.case.time import Array, Time
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.studies.days.extremes import peaks_of_demand
 from epm.studies.days.reduced import Reduction
 from epm.studies.days.weighing import renewable_outputs, system_demand
@@ -19,12 +19,12 @@ def errors_of_demand(reduction: Reduction) -> Iterator[list[Any]]:
     case = reduction.case
     real = system_demand(case)
     reduced_year = np.sum([reduction.through_the_year(mw) for mw in case.demand.values()], axis=0)
-    yield ["Demand", *_worst(real, reduced_year, case.time)]
+    yield [tr_name("Demand"), *_worst(real, reduced_year, case.time)]
     has_renewables = False
     for output in renewable_outputs(case):
         real, reduced_year, has_renewables = real - output, reduced_year - reduction.through_the_year(output), True
     if has_renewables:
-        yield ["Demand less renewables", *_worst(real, reduced_year, case.time)]
+        yield [tr("Demand less renewables"), *_worst(real, reduced_year, case.time)]
 
 
 def errors_of_column(reduction: Reduction, label: str, values: Array, prohibitive: float) -> Iterator[list[Any]]:
@@ -36,7 +36,10 @@ def errors_of_column(reduction: Reduction, label: str, values: Array, prohibitiv
     data = [np.where(blank, _mean_of_data(each, blank), each) for each, blank in zip(both, blanks, strict=True)]
     yield [label, *_worst(data[0], data[1], time)]
     if blanks[0].any():
-        yield [f"{label}, hours closed or unlimited", *_worst(blanks[0].astype(float), blanks[1].astype(float), time)]
+        yield [
+            tr("{series}, hours closed or unlimited", series=label),
+            *_worst(blanks[0].astype(float), blanks[1].astype(float), time),
+        ]
 
 
 def _mean_of_data(values: Array, is_blank: Any) -> Array:
@@ -67,7 +70,9 @@ def warnings_of_missed_peaks(whole: Case, reduced: Case) -> Iterator[str]:
         short = real.values.max(axis=1) - own.values.max(axis=1)
         if (is_missed := short > real.tolerance + 1e-6).any():
             at = int((short * is_missed).argmax())
-            missed.append(f"{real.name} by {short[at]:,.1f} MW in {whole.periods[at].year}")
+            missed.append(
+                tr("{peak} by {short:,.1f} MW in {year}", peak=real.name, short=short[at], year=whole.periods[at].year)
+            )
     if missed:
         yield tr(
             "The days miss these peaks, so a plan on them may build too little: {missed}. Pick more days.",

@@ -14,6 +14,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of, setting_records, typed, value_header
+from epm.language import tr, tr_noop
 from epm.schema import SHEETS, STEP_SHEETS
 from epm.schema.assets import AVAILABILITY, STORAGE
 from epm.schema.columns import Sheet
@@ -29,7 +30,7 @@ from epm.studies.days.picking import Pick, in_calendar_order, on_picked_days
 SERIES_SHEETS = tuple(sheet for sheet in STEP_SHEETS if sheet is not OBSERVED_PRICES)
 _OBSERVED = (OBSERVED_GENERATION, OBSERVED_TRADE)
 _REMADE = (SETTINGS, TIME, CALENDAR, FILES, DAY_ERRORS, *STEP_SHEETS)
-_ONE_SEASON = "All year"
+_ONE_SEASON = tr_noop("All year")
 
 
 def has_seasonal_input(tables: Tables, case: Case) -> bool:
@@ -65,15 +66,16 @@ class Reduction:
         for day in (time.days[each.day] for each in self.picks):
             season = time.seasons[day.season]
             name = f"{day.name} {season}" if time.stamps else f"{season} {day.name}"
-            labels.append({"Season": season if self.by_season else _ONE_SEASON, "Day": name})
+            labels.append({"Season": season if self.by_season else tr(_ONE_SEASON), "Day": name})
         return labels
 
     def sheets(self, tables: Tables) -> dict[Sheet, list[Record]]:
         time, series = self.case.time, series_of(tables, self.case)
         settings = [row for row in setting_records(tables) if row["Setting"] not in ("Days follow on", "Name")]
         calendar = zip(time.days, in_calendar_order(self.picks), strict=True)
+        name = tr("{case}, {count} days", case=self.case.settings.name, count=len(self.picks))
         return {sheet: self.copied(tables, sheet) for sheet in SHEETS if sheet not in _REMADE} | {
-            SETTINGS: [{"Setting": "Name", "Value": f"{self.case.settings.name}, {len(self.picks)} days"}, *settings],
+            SETTINGS: [{"Setting": "Name", "Value": name}, *settings],
             TIME: list(self._time()),
             CALENDAR: [
                 {"Order": order, **self.labels[number], "Repeats": time.repeats(day)}
@@ -117,7 +119,7 @@ class Reduction:
     def copied(self, tables: Tables, sheet: Sheet) -> list[Record]:
         rows = tables[sheet].rows
         if sheet in _OBSERVED and not self.by_season and any("season" in row.values for row in rows):
-            self.warnings[f"The rows of {sheet.name} that name a season are left out."] = None
+            self.warnings[tr("The rows of {sheet} that name a season are left out.", sheet=sheet.label)] = None
             rows = [row for row in rows if "season" not in row.values]
         return [record_of(row, self.case.settings.fuel_unit) | self._cycle(tables, row) for row in rows]
 

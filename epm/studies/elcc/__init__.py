@@ -68,14 +68,14 @@ def measure_elcc(
     peak = float(case.peak_sent_out(Area(tuple(case.zones)))[period.index])
     samples = asked.samples or max(math.ceil(_USUAL_SAMPLES / len(strata)), 4)
     trials = Trials(samples, asked.precision, asked.seed, _spread(case, period, zones), peak, Clock(progress=tell))
-    tell(f"Operating the plan in {period.year}")
+    tell(tr("Operating the plan in {year}", year=period.year))
     # Maintenance is placed once, so that every version of the plan has it in the same seasons.
     strata = [each._replace(case=with_maintenance_held(up_to(each.case, period), Clock())) for each in strata]
-    system = System("The plan", strata, trials)
+    system = System(tr("The plan"), strata, trials)
     measure = _Measuring(case, held, period, system, [str(problem) for problem in report.problems])
     found = [measure.resource(resource) for resource in resources]
     curves = dict(measure.curves(found)) if asked.with_curves else {}
-    where = "the zones" if len(zones) == len(case.zones) > 1 else listed(zones)
+    where = tr("the zones") if len(zones) == len(case.zones) > 1 else listed(zones)
     return as_findings(held, period, plan.name, where, system, found, curves, measure.warnings)
 
 
@@ -122,16 +122,23 @@ class _Measuring:
 
     def resource(self, resource: Resource) -> Measured:
         plan, name, size = self.plan, resource.name, resource.size(self.held, self.period)
-        plan.trials.clock.report(f"Measuring {name}")
+        plan.trials.clock.report(tr("Measuring {name}", name=name))
         average = None
         if size:
-            lacking = plan.changed(f"Without {name}", partial(without, resource=resource))
+            lacking = plan.changed(tr("Without {name}", name=name), partial(without, resource=resource))
             # A limit that stands for no limit would make the search begin far from any load.
             average = carried(plan, lacking.level, min(size, 2 * plan.trials.peak))
         try:
             mix = mix_of(resource, self.held, self.case, self.period)
         except UnknownMix as reason:
-            self.warnings.append(f"{name} is not in the plan in {self.period.year}, and has no marginal ELCC. {reason}")
+            self.warnings.append(
+                tr(
+                    "{name} is not in the plan in {year}, and has no marginal ELCC. {reason}",
+                    name=name,
+                    year=self.period.year,
+                    reason=reason,
+                )
+            )
             return Measured(resource, size, average, None, 0.0)
         if mix.guessed:
             self.warnings.append(
@@ -142,7 +149,8 @@ class _Measuring:
             )
         step = _NEXT * plan.trials.peak
         more = partial(with_more, resource=resource, mix=mix, period=self.period, megawatts=step)
-        marginal = carried_by_little_more(plan.changed(f"With more {name}", more, only_adds=True), plan, step)
+        larger = plan.changed(tr("With more {name}", name=name), more, only_adds=True)
+        marginal = carried_by_little_more(larger, plan, step)
         return Measured(resource, size, average, marginal, step)
 
     def curves(self, found: Sequence[Measured]) -> Iterator[tuple[str, list[Segment]]]:
@@ -155,11 +163,11 @@ class _Measuring:
             try:
                 mix = mix_of(technology, self.held, self.case, self.period)
             except UnknownMix as reason:
-                self.warnings.append(f"{name} has no credit curve. {reason}")
+                self.warnings.append(tr("{name} has no credit curve. {reason}", name=name, reason=reason))
                 continue
             most = max(technology.size(self.case, period) for period in self.case.periods)
             if largest := min(most, max(2 * installed, self.plan.trials.peak)):
-                self.plan.trials.clock.report(f"Measuring the credit curve of {name}")
+                self.plan.trials.clock.report(tr("Measuring the credit curve of {name}", name=name))
                 count = max([self.plan.level.count, *(match.count for each in own for match in each.matches)])
                 yield name, curve(name, self.plan, mix, largest, count)
             else:

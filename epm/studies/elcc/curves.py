@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from epm.language import tr
 from epm.studies.elcc.matching import Match, System, match
 from epm.studies.elcc.sizing import Mix, at_size
 
@@ -47,7 +48,9 @@ def _loads(name: str, plan: System, mix: Mix, sizes: list[float], count: int) ->
         count = max(count, plan.first_count)
     last_size, last_load = sum(plant.asset.bounds(period)[1] for plant in plants), 0.0
     for size in sizes:
-        system = plan.changed(f"{name} at {size:g} MW", partial(at_size, mix=mix, megawatts=size))
+        system = plan.changed(
+            tr("{name} at {size:g} MW", name=name, size=size), partial(at_size, mix=mix, megawatts=size)
+        )
         low, high = sorted((last_load, last_load + size - last_size))
         found = match(system, plan.level, count, low, high, sizes[1])
         last_size, last_load = size, found.load

@@ -79,7 +79,14 @@ class System:
         if self._worse and not self._worse._sample(at, number, load):
             return 0.0
         if load not in known:
-            trials.clock.note(f"{self.title}: sample {number + 1}, with {load:,.1f} MW added")
+            trials.clock.note(
+                tr(
+                    "{system}: sample {number}, with {load:,.1f} MW added",
+                    system=self.title,
+                    number=number + 1,
+                    load=load,
+                )
+            )
             short = simulation.unserved(Draw(trials.seed, self.strata[at].name, number), load * trials.spread)
             known[load] = float(short.sum(axis=0) @ simulation.case.time.weight)
         return known[load]

@@ -12,7 +12,7 @@ from epm.case.policies import ImportContract, Market
 from epm.case.time import Period
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.tables import Tables
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import POWER, Names, label_key
 from epm.schema.projects import TECHNOLOGY_GROUPS
 
@@ -70,13 +70,13 @@ def named_resources(case: Case, tables: Tables, names: Sequence[str], report: Re
             for other in (each for each in alike[1:] if not each.plant_names or each.plant_names != first.plant_names):
                 message = tr(
                     "Both the {kind} and the {other_kind} are called {first}.",
-                    kind=first.kind,
-                    other_kind=other.kind,
+                    kind=tr_name(first.kind),
+                    other_kind=tr_name(other.kind),
                     first=first.name,
                 )
                 report.warning(
                     ("name", ""),
-                    tr("{message} The {kind} is measured.", message=message, kind=first.kind),
+                    tr("{message} The {kind} is measured.", message=message, kind=tr_name(first.kind)),
                     tr("Rename one for the other."),
                 )
         elif label_key(name) in map(label_key, case.places.excluded):

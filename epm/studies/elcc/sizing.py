@@ -14,7 +14,7 @@ from epm.case.fields import rewritten
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
-from epm.language import tr
+from epm.language import number_text, tr, tr_name
 from epm.studies.elcc.resources import Resource
 
 USUAL_HOURS = 4.0  # of a storage unit that is not built, if its duration is left to the plan
@@ -59,10 +59,14 @@ def mix_of(resource: Resource, held: Case, free: Case, period: Period) -> Mix:
             if (ratio := _per_megawatt(free, plant, part)) is None:
                 if not plant.storage or plant.generates:
                     raise UnknownMix(
-                        tr("The size of the {kind} of {plant} is left to the plan.", kind=part.kind, plant=plant.name)
+                        tr(
+                            "The size of the {kind} of {plant} is left to the plan.",
+                            kind=tr_name(part.kind),
+                            plant=plant.name,
+                        )
                     )
                 ratio = min(max(USUAL_HOURS, plant.storage.least_duration), plant.storage.most_duration)
-                guessed.append(f"{plant.name} ({ratio:g} h)")
+                guessed.append(f"{plant.name} ({number_text(ratio, 'g')} h)")
             sizes[part.key] = ratio / len(plants)
         if plant in free.reservoirs:
             if not 0 < plant.asset.ceiling < math.inf:

@@ -8,7 +8,7 @@ import pandas as pd
 from epm.case import Case
 from epm.case.time import Period
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.frames import frame
 from epm.results.headlines import Headline
 from epm.studies.elcc.curves import Segment
@@ -22,18 +22,26 @@ _MARGINAL = ["Name", "Installed [MW]", "Marginal credit [share]", "From [share]"
 _SEARCHES = ["Name", "Measure", "Of [MW]", "Load added to both [MW]", "EENS held [MWh/year]", "Samples"]
 _CURVES = ["Technology", "Above [MW]", "Up to [MW]", "Measured [share]", "From [share]", "To [share]"]
 _NOTES = {
-    "Average ELCC": "The load that all of a resource lets the plan carry, with its 95 % confidence interval.",
-    "Marginal ELCC": "The load that the next MW of a resource would let it carry, with its 95 % confidence interval.",
-    CURVES: "The credit of a technology between two installed sizes: as measured, and as written in the copy.",
-    "Searches": "The EENS that was held for each figure, and the samples that it took.",
+    "Average ELCC": tr_noop("The load that all of a resource lets the plan carry, with its 95 % confidence interval."),
+    "Marginal ELCC": tr_noop(
+        "The load that the next MW of a resource would let it carry, with its 95 % confidence interval."
+    ),
+    CURVES: tr_noop("The credit of a technology between two installed sizes: as measured, and as written in the copy."),
+    "Searches": tr_noop("The EENS that was held for each figure, and the samples that it took."),
 }
 _READING = (
-    "The effective load-carrying capability (ELCC) is the constant load that can be added with a resource, at the same "
-    "expected energy not served (EENS) as without it. A credit is an ELCC as a share of capacity.",
-    "The average ELCC values what is installed, and the marginal ELCC values building more. Each resource is measured "
-    "with all the others in place, so the figures do not add up to the ELCC of a group.",
-    "Each sample runs the plan as epm adequacy does, and meets the same outages with and without the resource. The "
-    "intervals cover the randomness of the outages, for the days, weather years and hydro conditions given.",
+    tr_noop(
+        "The effective load-carrying capability (ELCC) is the constant load that can be added with a resource, at the "
+        "same expected energy not served (EENS) as without it. A credit is an ELCC as a share of capacity."
+    ),
+    tr_noop(
+        "The average ELCC values what is installed, and the marginal ELCC values building more. Each resource is "
+        "measured with all the others in place, so the figures do not add up to the ELCC of a group."
+    ),
+    tr_noop(
+        "Each sample runs the plan as epm adequacy does, and meets the same outages with and without the resource. The "
+        "intervals cover the randomness of the outages, for the days, weather years and hydro conditions given."
+    ),
 )
 _NOTABLE = 1e-3  # of the peak
 _WIDE = 2  # times the precision that was asked for
@@ -90,11 +98,13 @@ def as_findings(
     lines = [
         Headline("Plan", "as given", remark=plan_name),
         Headline("Year", str(period.year)),
-        Headline("Peak", plan.trials.peak, "MW", "as sent out"),
-        Headline("Unserved energy (EENS)", plan.eens(0.0, count), "MWh/year", "of the plan, in these samples"),
+        Headline("Peak", plan.trials.peak, "MW", tr("as sent out")),
+        Headline("Unserved energy (EENS)", plan.eens(0.0, count), "MWh/year", tr("of the plan, in these samples")),
     ]
     if len(case.zones) > 1:
-        lines.append(Headline("Load added", "in every step", remark=f"shared by peak demand among {loaded}"))
+        lines.append(
+            Headline("Load added", "in every step", remark=tr("shared by peak demand among {zones}", zones=loaded))
+        )
     figures: dict[str, Any] = {
         "year": period.year,
         "installed": sizes,
@@ -154,9 +164,18 @@ def _warnings(case: Case, period: Period, plan: System, found: Sequence[Measured
     if plan.is_random:
         remedy = tr("To measure at the plan's own reliability, give more --samples.")
         if lift := plan.level.load:
-            yield f"Too few samples of {year} lose load, so the marginal ELCC is for {lift:,.1f} MW more load. {remedy}"
+            yield tr(
+                "Too few samples of {year} lose load, so the marginal ELCC is for {lift:,.1f} MW more load. {remedy}",
+                year=year,
+                lift=lift,
+                remedy=remedy,
+            )
         if lifted:
-            yield f"Too few samples lose load even without these, so load is added on both sides: {lifted}. {remedy}"
+            yield tr(
+                "Too few samples lose load even without these, so load is added on both sides: {lifted}. {remedy}",
+                lifted=lifted,
+                remedy=remedy,
+            )
     else:
         if (lift := plan.level.load) > _NOTABLE * trials.peak:
             yield tr(

@@ -16,7 +16,7 @@ from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.model.part import Key, Options
 from epm.results import make_results
 from epm.schema.scenarios import FUTURES
@@ -31,7 +31,7 @@ from epm.solver.result import INFEASIBLE, OPTIMAL
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 from epm.studies.findings import Findings
-from epm.studies.hedging.tables import HEDGED, as_findings, shared_table, weighted_npv
+from epm.studies.hedging.tables import HEDGED, as_findings, plan_label, shared_table, weighted_npv
 from epm.studies.solving import Solving, naming_scenario
 
 
@@ -59,7 +59,7 @@ def hedge(
     def stated_and_hedged(options: Options) -> Findings:
         futures = []
         for each, (case, _) in cases.items():
-            tell(f"Building the model of {each.name}")
+            tell(tr("Building the model of {name}", name=each.name))
             futures.append(Future(each.name, chances[each], case, compile_case(case, options, Clock())))
         return _hedge(base, futures, year, cvar, options, solving, tell)
 
@@ -87,7 +87,7 @@ def _hedge(
     warm, certain = {future.name: Warm() for future in futures}, []
     for name, _, case, parts in futures:
         with naming_scenario(name):
-            certain.append(solve(case, parts, warm[name], f"Planning for {name} alone"))
+            certain.append(solve(case, parts, warm[name], tr("Planning for {name} alone", name=name)))
 
     def with_peakers(future: Future, decisions: Mapping[Key, float]) -> Future:
         """Sizes a scenario's peakers by these decisions. Their sizes are data, so its model is built again."""
@@ -108,7 +108,7 @@ def _hedge(
     tree = Tree(joint, joint_columns, cvar=cvar)
     is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
     start = Warm(plan=tree.merged([solution.plan for solution in certain]) if is_as_alone else None)
-    together = solve(joint[0].case, tree.parts, start, "Planning for all scenarios at once", set_by=base)
+    together = solve(joint[0].case, tree.parts, start, tr("Planning for all scenarios at once"), set_by=base)
     decided = {HEDGED: _decisions(joint_columns, tree.split(together.plan)) | peakers}
     for future, columns, solution in zip(futures, shared, certain, strict=True):
         own_peakers = _as_decisions(orders_for_all([future.case], early))
@@ -121,7 +121,8 @@ def _hedge(
                 name, _, case, parts = sized = with_peakers(future, decided[plan])
                 held = with_held(parts, shared_columns(sized, early, until), decided[plan])
                 start = warm[name] if sized is future else Warm()
-                yield own if plan == f"For {name}" else solve(case, held, start, f"Trying {plan} in {name}")
+                news = tr("Trying {plan} in {name}", plan=plan_label(plan), name=name)
+                yield own if plan == f"For {name}" else solve(case, held, start, news)
             except NoPlanError as error:
                 if error.status != INFEASIBLE or plan == HEDGED:
                     raise
@@ -134,7 +135,7 @@ def _hedge(
         warnings.append(
             tr(
                 "The solve for all scenarios ended as '{status}', so a better plan may exist.",
-                status=together.result.status,
+                status=tr_name(together.result.status),
             )
         )
     if uneven := _unevenly_limited(futures, shared):
@@ -147,9 +148,9 @@ def _hedge(
     if not is_as_alone:
         warnings.append(
             tr(
-                "What is ordered of {fromkeys} by {until} fills the gap of every scenario, whatever that costs. "
+                "What is ordered of {peakers} by {until} fills the gap of every scenario, whatever that costs. "
                 "To let the plan size it, clear Fills the gap.",
-                fromkeys=listed(dict.fromkeys(key[2] for key in peakers)),
+                peakers=listed(dict.fromkeys(key[2] for key in peakers)),
                 until=until,
             )
         )

@@ -11,7 +11,7 @@ from epm.case import Case
 from epm.case.changes import orders
 from epm.case.peakers import with_peakers_free
 from epm.inputs.base.report import each_once
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 from epm.model.part import Key
 from epm.results import Results
 from epm.results.frames import MILLION, NOISE, frame
@@ -24,25 +24,38 @@ from epm.studies.findings import Chart, Findings, figure_or_text
 HEDGED = "Hedged"
 _LIKE_A_CONFIDENCE_LEVEL = 0.8  # as a CVaR tail
 _NOTES = {
-    "Plans": "Each plan's expected NPV, and how much more that is than for the hedged plan.",
-    "Regret": "How much more each plan costs in each scenario than the best plan for that scenario.",
-    "Shared decisions": "The first-stage decisions: what each plan builds and retires before the scenario is known.",
-    "Outcomes": "The NPV and unserved energy of each plan in each scenario.",
-    "Schedule": "All that the hedged plan builds and retires, in each scenario.",
+    "Plans": tr_noop("Each plan's expected NPV, and how much more that is than for the hedged plan."),
+    "Regret": tr_noop("How much more each plan costs in each scenario than the best plan for that scenario."),
+    "Shared decisions": tr_noop(
+        "The first-stage decisions: what each plan builds and retires before the scenario is known."
+    ),
+    "Outcomes": tr_noop("The NPV and unserved energy of each plan in each scenario."),
+    "Schedule": tr_noop("All that the hedged plan builds and retires, in each scenario."),
 }
 _READING = (
-    "The hedged plan solves a two-stage stochastic program over the scenarios that are given. Each plan makes "
-    "its early decisions once for all scenarios. It then learns which scenario has come, and adapts. Plants are "
-    "operated with the scenario known from the start. The plan 'For X' decides early as if X were certain.",
-    "The value of the stochastic solution (VSS) is measured here against the plan for the likeliest scenario. The "
-    "expected value of perfect information (EVPI) is the expected regret of the hedged plan.",
-    "Where a scenario delays a candidate, what was ordered early is built late. A blank means that the plan is "
-    "infeasible in that scenario.",
+    tr_noop(
+        "The hedged plan solves a two-stage stochastic program over the scenarios that are given. Each plan makes "
+        "its early decisions once for all scenarios. It then learns which scenario has come, and adapts. Plants are "
+        "operated with the scenario known from the start. The plan 'For X' decides early as if X were certain."
+    ),
+    tr_noop(
+        "The value of the stochastic solution (VSS) is measured here against the plan for the likeliest scenario. The "
+        "expected value of perfect information (EVPI) is the expected regret of the hedged plan."
+    ),
+    tr_noop(
+        "Where a scenario delays a candidate, what was ordered early is built late. A blank means that the plan is "
+        "infeasible in that scenario."
+    ),
 )
-_WITH_CVAR = (
+_WITH_CVAR = tr_noop(
     "The hedged plan minimises the weighted NPV, which is a weighted mean of the expected NPV and the conditional "
     "value at risk (CVaR). The VSS and the EVPI are then differences in the weighted NPV."
 )
+
+
+def plan_label(plan: str) -> str:
+    """Translates the name of a plan, which stays English in the tables and in JSON."""
+    return tr_name(HEDGED) if plan == HEDGED else tr("For {scenario}", scenario=plan.removeprefix("For "))
 
 
 def weighted_npv(cvar: Cvar, outcomes: pd.DataFrame) -> float:
@@ -120,29 +133,44 @@ def as_findings(
     tables["Plans"][MARK_COLUMN] = [mark(cost, expected[HEDGED]) for cost in expected]
     marks = {plan: {name: mark(npv[name][plan], npv[name].min()) for name in names} for plan in outcomes}
     tables["Outcomes"][MARK_COLUMN] = [cell for own in marks.values() for cell in own.values()]
-    tables["Regret"][MARK_COLUMN] = [", ".join(f"in {n}" for n in names if own[n] == "yes") for own in marks.values()]
+    tables["Regret"][MARK_COLUMN] = [
+        ", ".join(tr("in {scenario}", scenario=n) for n in names if own[n] == "yes") for own in marks.values()
+    ]
     money, foresight = f"{base.settings.currency} million", float(regret.loc[HEDGED] @ chances)
     foresight += cvar.premium(npv.loc[HEDGED].to_numpy(), chances) - cvar.premium(npv.min().to_numpy(), chances)
-    mix = f"what is minimised: {100 * cvar.weight:g}% of the CVaR, and the rest of the expected NPV"
+    mix = tr("what is minimised: {percent:g}% of the CVaR, and the rest of the expected NPV", percent=100 * cvar.weight)
 
     def saved(name: str, plan: str, remark: str) -> Headline:
         saving = more[plan] / MILLION if math.isfinite(more[plan]) else None
         remark = marked(remark, more[plan], known(*weighted[[HEDGED, plan]]))
         return figure_or_text(name, saving, money, remark, "that plan fails")
 
-    of_foresight = marked("what knowing the scenario now would save", foresight, known(weighted[HEDGED]))
+    of_foresight = marked(tr("what knowing the scenario now would save"), foresight, known(weighted[HEDGED]))
     lines = [
-        Headline("Hedged until", str(until), remark="what is built or retired by then is the same in every scenario"),
-        Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
-        Headline("Expected NPV", expected[HEDGED] / MILLION, money, "of the hedged plan"),
         Headline(
-            "CVaR", in_tail[HEDGED] / MILLION, money, f"its mean NPV in the worst {100 * cvar.tail:g}% of outcomes"
+            "Hedged until", str(until), remark=tr("what is built or retired by then is the same in every scenario")
+        ),
+        Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
+        Headline("Expected NPV", expected[HEDGED] / MILLION, money, tr("of the hedged plan")),
+        Headline(
+            "CVaR",
+            in_tail[HEDGED] / MILLION,
+            money,
+            tr("its mean NPV in the worst {percent:g}% of outcomes", percent=100 * cvar.tail),
         ),
         *([Headline("Weighted NPV", weighted[HEDGED] / MILLION, money, mix)] if cvar.weight else []),
-        saved("Value of hedging (VSS)", likeliest, f"saved against the plan for the likeliest scenario: {likeliest}"),
-        saved("  At the least", best, f"saved against the best plan for any one scenario: {best}"),
+        saved(
+            "Value of hedging (VSS)",
+            likeliest,
+            tr("saved against the plan for the likeliest scenario: {plan}", plan=plan_label(likeliest)),
+        ),
+        saved(
+            "  At the least",
+            best,
+            tr("saved against the best plan for any one scenario: {plan}", plan=plan_label(best)),
+        ),
         Headline("Value of foresight (EVPI)", foresight / MILLION, money, of_foresight),
-        Headline("Known to within", known_to / MILLION, money, "from the gaps of the solves"),
+        Headline("Known to within", known_to / MILLION, money, tr("from the gaps of the solves")),
     ]
     figures = {
         "until": until,
@@ -174,7 +202,7 @@ def as_findings(
         )
     return Findings.of(
         base,
-        "hedging",
+        tr("hedging"),
         tables,
         warnings,
         _NOTES,
@@ -183,7 +211,10 @@ def as_findings(
         ("Plans", "Regret", "Shared decisions"),
         list(_charts(regret * chances / MILLION, shared, money)),
         figures=figures,
-        plans={name: replace(own, name=f"{base.settings.name}: hedged, in {name}") for name, own in results.items()},
+        plans={
+            name: replace(own, name=tr("{case}: hedged, in {scenario}", case=base.settings.name, scenario=name))
+            for name, own in results.items()
+        },
     )
 
 
