@@ -20,7 +20,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import excluded_under
 from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.trade import IMPORT_CONTRACTS
 
 FUEL_CONTRACT = TotalLimit("fuel_contract")
@@ -51,8 +51,8 @@ If the contract is Net, the energy that is sent back is subtracted.
 Results: Limits, Trade
 """
 
-CAPACITY_PAYMENTS = CostComponent("Capacity payments", after=Cost.EXTERNAL, is_contract=True)
-TAKE_OR_PAY = CostComponent("Take-or-pay", after=CAPACITY_PAYMENTS, is_contract=True)
+CAPACITY_PAYMENTS = CostComponent(tr_name_noop("Capacity payments"), after=Cost.EXTERNAL, is_contract=True)
+TAKE_OR_PAY = CostComponent(tr_name_noop("Take-or-pay"), after=CAPACITY_PAYMENTS, is_contract=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +186,7 @@ def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Arr
             message = tr("The contract holds in no year of the study.")
             scope.report.warning(row.at("first_year"), message, tr("Check its years."))
         if both := taken[row.values["plant"]] & years:
-            message = tr("Another contract holds in {both} too, and both are paid.", both=min(both))
+            message = tr("Another contract holds in {year} too, and both are paid.", year=min(both))
             scope.report.warning(row.at("first_year"), message, tr("Give the earlier one a last year."))
         taken[row.values["plant"]] |= years
         if plant := units.get(row.values["plant"]):

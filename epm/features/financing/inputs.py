@@ -158,7 +158,7 @@ def _settings(scope: Scope, row: Row) -> dict[str, Any]:
         if row.get(amount) and _is_blank(row, key):
             scope.report.error(
                 row.at(key),
-                tr("{names} needs a {other_names}.", names=names[amount].name, other_names=names[key].name),
+                tr("{column} needs a {other}.", column=names[amount].label, other=names[key].label),
                 tr("Fill it in."),
             )
     _check_whole_years(scope, row, "remaining_life")
@@ -172,7 +172,7 @@ def _settings(scope: Scope, row: Row) -> dict[str, Any]:
 
 def _check_whole_years(scope: Scope, row: Row, *keys: str) -> None:
     for key in (key for key in keys if row.get(key, 0) % 1):
-        message = tr("{by_key} is {values:g} years.", by_key=row.table.sheet.by_key[key].name, values=row.values[key])
+        message = tr("{column} is {years:g} years.", column=row.table.sheet.by_key[key].label, years=row.values[key])
         scope.report.error(row.at(key), message, tr("Round it to whole years."))
 
 
@@ -232,8 +232,8 @@ def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str,
             columns[key][year] = row.values[key]
             if None in columns[key] and len(columns[key]) == 2:
                 message = tr(
-                    "{by_key} is given both for all years and for single years.",
-                    by_key=FINANCE_BY_YEAR.by_key[key].name,
+                    "{column} is given both for all years and for single years.",
+                    column=FINANCE_BY_YEAR.by_key[key].label,
                 )
                 report.error(row.at(key), message, tr("Keep one of the two."))
         if year and year < first - _EARLIEST:
@@ -263,8 +263,12 @@ def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str,
         if key not in columns:
             column = FINANCE_BY_YEAR.by_key[key]
             report.note(
-                (FINANCE_BY_YEAR.name, ""),
-                tr("{column} is not given. The default is used: {blank}.", column=column.label, blank=column.blank),
+                (FINANCE_BY_YEAR.label, ""),
+                tr(
+                    "{column} is not given. The default is used: {default}.",
+                    column=column.label,
+                    default=tr(column.blank),
+                ),
             )
     return {**columns} if local else {**columns, "exchange_rate": {None: 1.0}}
 
@@ -340,7 +344,7 @@ class _TermRows:
         for (row, key), names in lacking.items():
             who = listed(dict.fromkeys(names))
             if row:
-                message = tr("No {by_key} is given for {who}.", by_key=FINANCING_TERMS.by_key[key].name, who=who)
+                message = tr("No {column} is given for {who}.", column=FINANCING_TERMS.by_key[key].label, who=who)
                 self._scope.report.error(row.at(key), message, tr("Fill it in."))
             else:
                 remedy = tr("Add rows to Financing terms. One that names nothing covers all new assets.")

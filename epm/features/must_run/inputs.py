@@ -29,22 +29,22 @@ from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name_noop, tr_noop
 from epm.schema.assets import PLANTS, STORAGE
 from epm.schema.trade import IMPORT_CONTRACTS
 
 REQUIREMENT = Constraint(
-    "must_run", Relaxation("Lower the must-run requirement of {name} by {amount}.", penalty="must_run_penalty")
+    "must_run", Relaxation(tr_noop("Lower the must-run requirement of {name} by {amount}."), penalty="must_run_penalty")
 )
 MISSED = Variable("must_run_missed", r"m^r_{k,t}", "MW", "The shortfall of must-run power.")
-SHORTFALL_COST = CostComponent("Unmet must-run", is_shortage=True, after=Cost.PRODUCT_SHORTFALL)
+SHORTFALL_COST = CostComponent(tr_name_noop("Unmet must-run"), is_shortage=True, after=Cost.PRODUCT_SHORTFALL)
 
 INERTIA = Constraint(
     "least_inertia",
-    Relaxation("Lower the least inertia of {name} by {amount}.", unit="MWs", penalty=INERTIA_PENALTY.key),
+    Relaxation(tr_noop("Lower the least inertia of {name} by {amount}."), unit="MWs", penalty=INERTIA_PENALTY.key),
 )
 INERTIA_MISSED = Variable("inertia_missed", r"m^H_{k,t}", "MWs", "The shortfall of inertia.")
-INERTIA_COST = CostComponent("Unmet inertia", is_shortage=True, after=SHORTFALL_COST)
+INERTIA_COST = CostComponent(tr_name_noop("Unmet inertia"), is_shortage=True, after=SHORTFALL_COST)
 ROTATING = Variable(
     "rotating", r"u^H_{g,k,t}", "MW", "The part of a plant that gives inertia, where its machines could count for more."
 )
@@ -58,10 +58,10 @@ Results: Inertia by step
 
 SHARE_LIMIT = Constraint(
     "non_synchronous_share",
-    Relaxation("Allow {name} more non-synchronous supply, by {amount}.", penalty=SHARE_PENALTY.key),
+    Relaxation(tr_noop("Allow {name} more non-synchronous supply, by {amount}."), penalty=SHARE_PENALTY.key),
 )
 EXCESS = Variable("non_synchronous_excess", r"m^{ns}_{k,t}", "MW", "The non-synchronous supply above its limit.")
-EXCESS_COST = CostComponent("Non-synchronous excess", is_shortage=True, after=INERTIA_COST)
+EXCESS_COST = CostComponent(tr_name_noop("Non-synchronous excess"), is_shortage=True, after=INERTIA_COST)
 
 _OF_PLANTS = ("of_peak_output", "of_capacity")
 _PARTS = ("fixed", "of_peak_demand", *_OF_PLANTS)
@@ -148,7 +148,7 @@ def _need(scope: Scope, case: Case, area: Area, rows: list[Row]) -> MustRun:
             if not (given := [row for row in rows if row.get("technology") == technology and key in row.values]):
                 continue
             points = {row.get("year"): row.values[key] for row in given}
-            values = scope.fill(points, given[0], MUST_RUN.by_key[key].name, from_first_year=True)
+            values = scope.fill(points, given[0], MUST_RUN.by_key[key].label, from_first_year=True)
             holds, values = holds | ~np.isnan(values), np.nan_to_num(values)
             if key not in _OF_PLANTS:
                 known = known + values * (1 if key == "fixed" else peak)

@@ -40,7 +40,7 @@ from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
 from epm.inputs.resolve.quick_run import QuickRun, in_cut_seasons
 from epm.inputs.resolve.reserves import with_reserve_products
-from epm.inputs.resolve.scope import Scope, shown
+from epm.inputs.resolve.scope import Scope, default_in_words
 from epm.inputs.resolve.screening import with_screening
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
@@ -183,9 +183,9 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
         if column.key not in tables.settings and column.key not in not_noted:
-            default = column.blank or shown(column.default)
+            default = default_in_words(column)
             tables.report.note(
-                (SETTINGS.name, ""),
+                (SETTINGS.label, ""),
                 tr("{column} is not given. The default is used: {default}.", column=column.label, default=default),
             )
     values["language"] = current_language()

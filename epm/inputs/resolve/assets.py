@@ -12,7 +12,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables.lead_time import ready_year
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.assets import CAPEX_TRENDS
 from epm.schema.by_year import BY_YEAR
 
@@ -74,7 +74,7 @@ def resolve_asset(
         kind,
         cells.name,
         zones,
-        "Line" if kind is AssetKind.LINE else cells["technology"],
+        tr_name_noop("Line") if kind is AssetKind.LINE else cells["technology"],
         status,
         tuple(vintage for vintage in vintages if vintage.size > 0),
         ceiling=size,
@@ -278,7 +278,8 @@ def _report_if_never_built(cells: Cells, asset: Asset) -> None:
             cells.warning("last_start_year", message, tr("Widen its years, or add a model year."))
     elif not asset.vintages:
         key, reason, remedy = _why_never_built(cells, asset)
-        cells.useless(key, f"{cells.name} is a candidate that can never be built. {reason}", remedy)
+        message = tr("{name} is a candidate that can never be built. {reason}", name=cells.name, reason=reason)
+        cells.useless(key, message, remedy)
     elif asset.integer_unit and asset.integer_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
         message = tr(
             "{name} cannot be built in whole units: one is larger than its capacity or build limit allows.",

@@ -15,7 +15,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.policies import emission_terms
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.columns import CO2
 from epm.schema.policies import CO2_BUDGETS, FUEL_BUDGETS
 
@@ -29,7 +29,10 @@ def budgets(scope: Scope, case: Case) -> Iterator[Total]:
         years = _years_counted(scope, row, first, last)
         if (area := scope.area(row)) and years.any():
             total = _total(Group(scope, case, row, area), np.where(years, row.values["budget"], math.nan))
-            total = replace(total, years=years, subject=f"{row.get('fuel', CO2)} from {first} to {last}")
+            subject = tr_name_noop("{name} from {first} to {last}")
+            total = replace(
+                total, years=years, subject=subject.format(name=row.get("fuel", CO2), first=first, last=last)
+            )
             if total.key in seen:
                 message = tr(
                     "This is a second row for {area} from {first} to {last}.", area=area.name, first=first, last=last
@@ -75,12 +78,12 @@ def _years_counted(scope: Scope, row: Row, first: int, last: int) -> Array:
         report.warning(
             row.at("budget"),
             tr(
-                "The study covers {years:.0f} of the {last} years from {first} to {other_last}, and may use the "
+                "The study covers {years:.0f} of the {count} years from {first} to {last}, and may use the "
                 "whole budget in them.",
                 years=years.sum(),
-                last=last - first + 1,
+                count=last - first + 1,
                 first=first,
-                other_last=last,
+                last=last,
             ),
             tr("Lower the budget by what the other years need, and give only the years of the study."),
         )

@@ -27,12 +27,11 @@ def _applied(scope: Scope, sheet: Sheet, change: Callable[[Scope, Plant, list[Ro
     rows_of = scope.rows_by_subject(sheet)
     known = {(key, row.get(key)) for row in scope.tables[PLANTS].rows for key in ("plant", "technology")}
     for key, name in rows_of.keys() - known:
-        add = scope.report.error if key == "plant" else scope.report.warning
-        add(
-            rows_of[key, name][0].at(key),
-            tr("No row of Plants has the {key} {name}.", key=key, name=name),
-            tr("Fix the name, or remove the row."),
-        )
+        place, remedy = rows_of[key, name][0].at(key), tr("Fix the name, or remove the row.")
+        if key == "plant":
+            scope.report.error(place, tr("No row of Plants has the plant {name}.", name=name), remedy)
+        else:
+            scope.report.warning(place, tr("No row of Plants has the technology {name}.", name=name), remedy)
 
     def changed(unit: Plant) -> Plant:
         rows = rows_of.get(("plant", unit.name)) or rows_of.get(("technology", unit.technology))

@@ -12,7 +12,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import SEASONS
 from epm.inputs.tables import Tables
 from epm.inputs.time_series.chronology import Chronology
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import STAMP
 from epm.schema.system import CALENDAR, TIME, YEARS
 
@@ -30,9 +30,7 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
             report.error(row.at(), message, tr("Give each year a span that holds it and overlaps no other."))
             first = last = year
         elif parent and first > parent.last_year + 1:
-            message = tr(
-                "No model year stands for {last_year} to {first}.", last_year=parent.last_year + 1, first=first - 1
-            )
+            message = tr("No model year stands for {first} to {last}.", first=parent.last_year + 1, last=first - 1)
             report.warning(row.at("first_year"), message, tr("Their costs are left out."))
         weight = row.get("weight", float(last - first + 1))
         discount = row.get("discount_factor") or _discount(periods, first, last, weight, settings)
@@ -43,7 +41,7 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
                 row,
                 tr(
                     "Discount factor is blank. By {discounting} discounting, it is {discount:.6g}.",
-                    discounting=settings.discounting,
+                    discounting=tr_name(settings.discounting),
                     discount=discount,
                 ),
             )
@@ -83,7 +81,7 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
             message = tr("Every weight is 0.")
             report.error(rows[0].at("weight"), message, tr("Give the hours of the year that each step stands for."))
         elif min(abs(weight.sum() - hours) for hours in (8760, 8766, 8784)) > 1:
-            message = tr("The weights add up to {weight:,.6g} hours, not to a year.", weight=weight.sum())
+            message = tr("The weights add up to {hours:,.6g} hours, not to a year.", hours=weight.sum())
             report.warning(table.header_at("weight"), message, tr("Yearly figures cover only those hours."))
     length = np.array([row.get("length", 1) for row in rows], dtype=float)
     time = Time(
@@ -107,11 +105,11 @@ def _stamped_time(chronology: Chronology, settings: Settings, report: Report) ->
     report.note(
         place,
         tr(
-            "The time stamps make {count:,} steps of {hours:g} h from {stamps:%Y-%m-%d %H:%M}. Each stamp is the "
+            "The time stamps make {count:,} steps of {hours:g} h from {first:%Y-%m-%d %H:%M}. Each stamp is the "
             "start of its step, the days follow on, and they serve for every model year.",
             count=len(stamps),
             hours=chronology.hours,
-            stamps=stamps[0],
+            first=stamps[0],
         ),
     )
     repeats = max(8760 / length.sum(), 1.0)
@@ -119,8 +117,8 @@ def _stamped_time(chronology: Chronology, settings: Settings, report: Report) ->
         report.warning(
             place,
             tr(
-                "The time stamps cover {length:,g} hours, so each counts {repeats:.4g} times to make a year.",
-                length=length.sum(),
+                "The time stamps cover {hours:,g} hours, so each counts {repeats:.4g} times to make a year.",
+                hours=length.sum(),
                 repeats=repeats,
             ),
             tr("Give a whole year, unless these hours are meant to stand for one."),
@@ -153,7 +151,7 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
         if (number := numbers.get(_day_of(row))) is None:
             report.error(
                 row.at("day"),
-                tr("Time has no day {day_of}.", day_of=" ".join(_day_of(row))),
+                tr("Time has no day {day}.", day=" ".join(_day_of(row))),
                 tr("Fix its season or its day."),
             )
             continue
@@ -170,9 +168,9 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
             report.error(
                 first_rows[number].at("repeats") if number in first_rows else (table.title, ""),
                 tr(
-                    "{name} comes {counts:g} times here, but its weights on Time make it {repeats:g}.",
+                    "{name} comes {count:g} times here, but its weights on Time make it {repeats:g}.",
                     name=" ".join(name),
-                    counts=counts[number],
+                    count=counts[number],
                     repeats=repeats[number],
                 ),
                 tr("Make the two agree, or storage could give more than it took."),
@@ -188,7 +186,7 @@ def _day_of(row: Row) -> tuple[str, str]:
 def _flag_of_day(steps: list[Row], key: str, blank: bool, report: Report) -> bool:
     given = [row for row in steps if key in row.values]
     if len({row.values[key] for row in given}) > 1:
-        message = tr("The steps of this day disagree on {by_key}.", by_key=TIME.by_key[key].name)
+        message = tr("The steps of this day disagree on {column}.", column=TIME.by_key[key].label)
         report.error(given[-1].at(key), message, tr("Fill it in once for the day."))
     return given[0].values[key] if given else blank
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from epm.case.fields import constant
 from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
-from epm.inputs.resolve.scope import Scope, Subject, name_of, shown
+from epm.inputs.resolve.scope import Scope, Subject, in_words, name_of
 from epm.inputs.tables.by_year import Curve
 from epm.language import tr
 
@@ -49,14 +49,14 @@ class Cells:
             return None
         if source is not self.technology:
             return self.scope.default(source, key)
-        name, value = source.table.sheet.by_key[key].name, source.values[key]
+        column, value = source.table.sheet.by_key[key], source.values[key]
         self.scope.report.applied(
             self.row,
             tr(
-                "{name} is blank. The technology {technology} gives {shown}.",
-                name=name,
+                "{column} is blank. The technology {technology} gives {value}.",
+                column=column.label,
                 technology=source.values["technology"],
-                shown=shown(value),
+                value=in_words(column, value),
             ),
         )
         return value
@@ -126,7 +126,8 @@ class Cells:
         """Note that a cell of the asset's own row has no effect. `why` is a sentence that gives the reason."""
         source, key = self._source(key)
         if source is not self.technology and source.get(key):
-            self.scope.report.applied(source, f"{source.table.sheet.by_key[key].name} is not used. {why}")
+            column = source.table.sheet.by_key[key]
+            self.scope.report.applied(source, tr("{column} is not used. {reason}", column=column.label, reason=why))
 
     def varying(self, key: str, table: dict[Subject, T]) -> T | None:
         """Look up the asset in a table by plant or technology. Its own cell wins over its technology's row there."""

@@ -45,7 +45,7 @@ class _Rows:
 
     def filled(self, columns: tuple[Column, ...]) -> list[tuple[Place, str]]:
         """List the place and the name of each of these columns that has a value."""
-        return [(row.at(each.key), each.name) for each in columns if (row := self.source(each.key)).get(each.key)]
+        return [(row.at(each.key), each.label) for each in columns if (row := self.source(each.key)).get(each.key)]
 
 
 class UnitCommitment:
@@ -102,15 +102,15 @@ def _switching(rows: _Rows) -> Commitment:
     minimum, remedy = commitment.minimum, tr("Raise it to that, or clear it.")
     if commitment.start_power < minimum:
         message = tr(
-            "{rows} could never start: its start power is below its minimum stable output of {minimum:g}.",
-            rows=rows.name,
+            "{name} could never start: its start power is below its minimum stable output of {minimum:g}.",
+            name=rows.name,
             minimum=minimum,
         )
         rows.error("start_power", message, remedy)
     if commitment.stop_power < minimum:
         message = tr(
-            "{rows} could never stop: its stop power is below its minimum stable output of {minimum:g}.",
-            rows=rows.name,
+            "{name} could never stop: its stop power is below its minimum stable output of {minimum:g}.",
+            name=rows.name,
             minimum=minimum,
         )
         rows.error("stop_power", message, remedy)
@@ -141,17 +141,17 @@ def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
     penalty = row.values[key] / full - 1 if key == "heat_rate_at_minimum" else rows[key]
     idle = 0.0
     if {"heat_rate_at_minimum", "part_load_penalty"} <= row.values.keys():
-        message = tr("{rows} has both a heat rate at minimum and a part-load penalty.", rows=rows.name)
+        message = tr("{name} has both a heat rate at minimum and a part-load penalty.", name=rows.name)
         rows.error(key, message, tr("Clear one of the two."))
     elif penalty < -1e-9:
-        message = tr("{rows} has a heat rate at minimum below its {full:g} at full load.", rows=rows.name, full=full)
+        message = tr("{name} has a heat rate at minimum below its {full:g} at full load.", name=rows.name, full=full)
         rows.error(key, message, tr("Raise it, or give a Part-load penalty, which suits every plant of a technology."))
     elif penalty > 1e-9 and not 0 < minimum < 1:
-        message = tr("{rows} has a heat rate for part load, but no part load.", rows=rows.name)
+        message = tr("{name} has a heat rate for part load, but no part load.", name=rows.name)
         rows.error(key, message, tr("Give a Minimum stable output below 1."))
     elif minimum * (1 + penalty) > 1 + 1e-9:
-        message = tr("{rows} would burn more fuel at its minimum than at full load.", rows=rows.name)
-        rows.error(key, message, tr("Keep the heat rate at minimum to {full:.4g} or less.", full=full / minimum))
+        message = tr("{name} would burn more fuel at its minimum than at full load.", name=rows.name)
+        rows.error(key, message, tr("Keep the heat rate at minimum to {most:.4g} or less.", most=full / minimum))
     elif penalty > 1e-9:
         idle = min(minimum * penalty / (1 - minimum), 1.0)
     return {"idle_fuel": idle, "start_fuel": rows["start_fuel"] / full}
@@ -205,8 +205,8 @@ def _in_units(cells: Cells, plant: Plant) -> Plant:
         elif in_part:
             note(
                 tr(
-                    "It may be installed for a part of {names}. Its commitment is continuous then.",
-                    names=listed(p.year for p in in_part),
+                    "It may be installed for a part of {years}. Its commitment is continuous then.",
+                    years=listed(p.year for p in in_part),
                 )
             )
         return replace(plant, uncounted=tuple(period.index for period in in_part))
@@ -219,10 +219,10 @@ def _in_units(cells: Cells, plant: Plant) -> Plant:
         cells.warning(
             "unit_size",
             tr(
-                "{name} is not a whole number of {size:g} MW units, and is taken as {ceiling:.0f} of {equal:.4g} MW.",
+                "{name} is not a whole number of {size:g} MW units, and is taken as {count:.0f} of {equal:.4g} MW.",
                 name=cells.name,
                 size=size,
-                ceiling=asset.ceiling / equal,
+                count=asset.ceiling / equal,
                 equal=equal,
             ),
             tr("Give it a Unit size that fits its capacity."),

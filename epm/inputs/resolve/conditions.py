@@ -13,7 +13,7 @@ from epm.case.time import Array
 from epm.inputs.base.probabilities import shared_out
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope, Subject
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.assets import PLANTS
 from epm.schema.columns import label_key
 from epm.schema.hydro import HYDRO_CONDITIONS, MEAN, RESERVOIRS
@@ -41,9 +41,7 @@ def resolve_conditions(scope: Scope, units: tuple[Plant, ...]) -> tuple[Conditio
         factors = dict(_factors(scope, by_subject, hydro))
         conditions.append(Condition(_name(scope, rows), chances[number] if chances else 1 / len(groups), factors))
     if len(conditions) == 1 and is_read:
-        message = tr(
-            "{conditions} is the only hydro condition, so it is taken to be certain.", conditions=conditions[0].name
-        )
+        message = tr("{name} is the only hydro condition, so it is taken to be certain.", name=conditions[0].name)
         scope.report.warning(leading[0].at("condition"), message, tr("Add a row for each other condition."))
     return tuple(conditions)
 
@@ -51,7 +49,7 @@ def resolve_conditions(scope: Scope, units: tuple[Plant, ...]) -> tuple[Conditio
 def _name(scope: Scope, rows: list[Row]) -> str:
     name: str = rows[0].values["condition"]
     if label_key(name) == label_key(MEAN):
-        message = tr("The results use the name {mean} for the mean of all conditions.", mean=MEAN)
+        message = tr("The results use the name {mean} for the mean of all conditions.", mean=tr_name(MEAN))
         scope.report.error(rows[0].at("condition"), message, tr("Give it another name, such as Normal."))
     for row in (row for row in rows if row.values["condition"] != name):
         message = tr(

@@ -32,10 +32,10 @@ def _check_technologies(scope: Scope, units: Mapping[str, Cells]) -> None:
                 tr("Convert them, and type {currency} as its Currency.", currency=currency),
             )
             message = tr(
-                "{name} has its costs in {currency}, but they are read as {other_currency}.",
+                "{name} has its costs in {own}, but they are read as {currency}.",
                 name=name,
-                currency=row.values["currency"],
-                other_currency=currency,
+                own=row.values["currency"],
+                currency=currency,
             )
             scope.report.one_of_many(row.at("currency"), name, message, remedy)
 
@@ -57,9 +57,9 @@ def _check_penalties(scope: Scope, case: Case) -> None:
                     currency=currency,
                 ),
                 tr(
-                    "Type its value in {currency}, with the Unit {replace}.",
+                    "Type its value in {currency}, with the Unit {unit}.",
                     currency=currency,
-                    replace=column.unit.replace("$", currency),
+                    unit=column.unit.replace("$", currency),
                 ),
             )
 

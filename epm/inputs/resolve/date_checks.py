@@ -7,8 +7,6 @@ from epm.case.assets import Asset
 from epm.inputs.resolve.cells import Cells
 from epm.language import tr
 
-_GIVE_START = "Fill in Start year."
-
 
 def check_dates(cells: Cells, asset: Asset) -> None:
     if not cells.scope.with_advice:
@@ -29,7 +27,7 @@ def _check_life(cells: Cells, asset: Asset) -> None:
         end = cells["start_year"] + cells["life"]
         last = periods[-1].last_year if cells.scope.settings.lives == "calendar years" else periods[-1].year
         if end <= last and any(vintage.runs(period) for period in periods):  # else it is reported as left out
-            name = f"{cells.name} (retired in {math.ceil(end)})"
+            name = tr("{name} (retired in {year})", name=cells.name, year=math.ceil(end))
             message = tr("{name} retires within the study, by a Life that it takes from its technology.", name=name)
             cells.scope.report.one_of_many(
                 cells.row.at("retirement_year"), name, message, tr("Fill in Retirement year.")
@@ -46,23 +44,25 @@ def _check_life(cells: Cells, asset: Asset) -> None:
 def _check_first_year(cells: Cells, asset: Asset) -> None:
     """Warn of a new asset with no start year. Only First order year makes a candidate wait for its lead time."""
     periods, warn = cells.scope.periods, partial(cells.scope.report.one_of_many, cells.row.at("start_year"))
-    ready = periods[0].first_year + asset.lead_time
+    ready, remedy = periods[0].first_year + asset.lead_time, tr("Fill in Start year.")
     is_ordered = asset.status == "candidate" and cells.scope.settings.first_order_year is not None
     if not is_ordered and any(vintage.first_year < ready for vintage in asset.vintages):
-        name = f"{cells.name} (ready in {ready} if begun in {periods[0].first_year})"
+        name = tr(
+            "{name} (ready in {ready} if begun in {first})", name=cells.name, ready=ready, first=periods[0].first_year
+        )
         message = tr(
             "{name} has no Start year, so it may run before its Lead time has passed. That only spreads its capex.",
             name=name,
         )
         is_candidate = asset.status == "candidate"
-        warn(name, message, tr("Fill in Start year, or the setting First order year.") if is_candidate else _GIVE_START)
+        warn(name, message, tr("Fill in Start year, or the setting First order year.") if is_candidate else remedy)
     elif asset.status == "committed" and asset.vintages and len(periods) > 1:
         message = tr(
             "{name} is committed with no Start year, so it runs from {first_year}.",
             name=cells.name,
             first_year=asset.vintages[0].first_year,
         )
-        warn(cells.name, message, _GIVE_START)
+        warn(cells.name, message, remedy)
 
 
 def _check_part_periods(cells: Cells, asset: Asset) -> None:
@@ -70,7 +70,7 @@ def _check_part_periods(cells: Cells, asset: Asset) -> None:
     off_the_years = [vintage for vintage in asset.vintages if any(vintage.missed)]
     for period in cells.scope.periods if off_the_years else ():
         if in_part := [vintage for vintage in off_the_years if 1e-9 < vintage.share_running(period) < 1 - 1e-9]:
-            name = f"{cells.name} ({period.first_year} to {period.last_year})"
+            name = tr("{name} ({first} to {last})", name=cells.name, first=period.first_year, last=period.last_year)
             cells.scope.report.one_of_many(
                 cells.row.at("start_year" if in_part[0].share_to_come(period) else "retirement_year"),
                 name,

@@ -34,7 +34,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     for zone_row in scope.rows(ZONES):
         rows = rows_of[zone := zone_row.values["zone"]]
         peak, energy = (_forecast(scope, zone, rows, key) for key in ("peak", "energy"))
-        factor = scope.by_year_rows(rows, f"{zone}'s factor", "factor")
+        factor = scope.by_year_rows(rows, tr("{zone}'s factor", zone=zone), "factor")
         if rates := growth_rates(rows):
             _check_growth(scope, rows, by_step.get(zone))
             if zone in by_step:
@@ -44,8 +44,8 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         if peak is None and energy is None:
             if zone not in by_step and half_read and not _is_for_transit(scope, zone):
                 remedy = tr(
-                    "If it is in a column of {half_read} that is not read, give that column the zone's name.",
-                    half_read=half_read,
+                    "If it is in a column of {sheet} that is not read, give that column the zone's name.",
+                    sheet=half_read,
                 )
                 report.one_of_many(zone_row.at("zone"), zone, tr("{zone} has no demand.", zone=zone), remedy)
             elif zone not in by_step:
@@ -77,11 +77,11 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             report.warning(
                 lowest.at(("name", zone)) if lowest else rows[0].at(),
                 tr(
-                    "{zone}'s demand is negative in {value} of its steps, down to {demand:,.4g} MW in {years}.",
+                    "{zone}'s demand is negative in {count} of its steps, down to {demand:,.4g} MW in {year}.",
                     zone=zone,
-                    value=(demand[zone] < -1e-09).sum(),
+                    count=(demand[zone] < -1e-09).sum(),
                     demand=demand[zone].min(),
-                    years=scope.years[demand[zone].min(axis=1).argmin()],
+                    year=scope.years[demand[zone].min(axis=1).argmin()],
                 ),
                 tr("If that marks a missing value, fill it in.")
                 if lowest
@@ -89,7 +89,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             )
     if not (by_step or refused or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
         report.error(
-            (DEMAND.name, ""),
+            (DEMAND.label, ""),
             tr("The case has no demand."),
             tr("Fill in {demand} or {demand_by_step}.", demand=DEMAND.label, demand_by_step=DEMAND_BY_STEP.label),
         )
@@ -106,9 +106,10 @@ def resolve_grid_losses(scope: Scope) -> dict[str, Array]:
 
 def _forecast(scope: Scope, zone: str, rows: list[Row], key: str) -> Array | None:
     """Compute a zone's Peak or Energy in each period: as typed, and by its Growth after that."""
+    what = tr("{zone}'s peak", zone=zone) if key == "peak" else tr("{zone}'s energy", zone=zone)
     if not (rates := growth_rates(rows)):
-        return scope.by_year_rows(rows, f"{zone}'s {key}", key)
-    typed = scope.by_year_rows(rows, f"Before Growth, {zone}'s {key}", key)
+        return scope.by_year_rows(rows, what, key)
+    typed = scope.by_year_rows(rows, tr("Before Growth, {what}", what=what), key)
     return None if typed is None else typed * growth_factors(rates, last_typed(rows, key), scope.years)
 
 
@@ -133,9 +134,9 @@ def _check_growth(scope: Scope, rows: list[Row], by_step: Array | None) -> None:
     for row in growing if lasts else ():
         if row.get("year", 9999) < min(lasts) or min(lasts) >= scope.years[-1] > scope.years[0]:
             message = tr(
-                "{zone}'s demand is given until {lasts}, so Growth has no effect before then.",
+                "{zone}'s demand is given until {year}, so Growth has no effect before then.",
                 zone=zone,
-                lasts=min(lasts),
+                year=min(lasts),
             )
             report.warning(row.at("growth"), message, tr("Clear the cell, or the later Peak and Energy."))
 
@@ -160,8 +161,8 @@ def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
                 and scope.years[0] <= year <= scope.years[-1]
             ):
                 message = tr(
-                    "{by_key} is blank, so it stays at that of {nearest}.",
-                    by_key=DEMAND.by_key[key].name,
+                    "{column} is blank, so it stays at that of {nearest}.",
+                    column=DEMAND.by_key[key].label,
                     nearest=nearest,
                 )
                 scope.report.warning(row.at(key), message, tr("Fill it in, or clear it in every year."))

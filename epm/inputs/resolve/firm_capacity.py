@@ -15,19 +15,19 @@ from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 _FIRM_HOURS = 4  # the duration at which storage is commonly credited in full
 _FIRM_SHARE = 0.5  # of its credit, that a plant should be able to make; a margin is there to cover lesser outages
 _SMALL_CREDIT = 0.1
-_UNAVAILABLE = (
+_UNAVAILABLE = tr_noop(
     "Capacity credit is blank, so the planning reserve counts on {names} for over twice what is available at the peak."
 )
-_LITTLE_WATER = (
+_LITTLE_WATER = tr_noop(
     "Capacity credit is blank, so the planning reserve counts on {names} in full, though the inflow lasts for under "
     "half of the year at full output."
 )
-_SHORT_STORAGE = (
+_SHORT_STORAGE = tr_noop(
     "Capacity credit is blank, so the planning reserve counts on {names} in full, though the storage may last for "
     "under {hours} hours."
 )
@@ -62,20 +62,20 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
                     too_expensive += _passed_over(area, credits, given, period, gap)
     remedy = tr("Fill in Capacity credit, the share of capacity that can be relied on at the peak.")
     if not case.settings.firm_duration:
-        remedy += " For storage and hydro, the setting Firm duration works it out."
+        remedy += " " + tr("For storage and hydro, the setting Firm duration works it out.")
     for warning in dict.fromkeys(overrated.values()):
         names = [name for name in units if overrated.get(name) == warning]
-        message = warning.format(names=listed(names, most=12), hours=_FIRM_HOURS)
+        message = tr(warning, names=listed(names, most=12), hours=_FIRM_HOURS)
         scope.report.warning(units[names[0]].row.at("capacity_credit"), message, scope.tables.in_workbook(remedy))
     if too_expensive:
         cost, name = max(too_expensive)
         scope.report.warning(
             scope.setting_at("planning_reserve_penalty"),
             tr(
-                "Planning reserve penalty is {planning_reserve_penalty:,.10g}, and a firm MW of {name}, the "
+                "Planning reserve penalty is {penalty:,.10g}, and a firm MW of {name}, the "
                 "cheapest that is left to meet the margin, costs {cost:,.0f} a year. The plan may pay the penalty "
                 "and miss the margin.",
-                planning_reserve_penalty=case.settings.planning_reserve_penalty,
+                penalty=case.settings.planning_reserve_penalty,
                 name=name,
                 cost=cost,
             ),

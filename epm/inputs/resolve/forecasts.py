@@ -17,18 +17,22 @@ Forecast = Mapping[int, tuple[object, Place]]  # by year: what is given for it, 
 def check_forecasts(scope: Scope, case: Case) -> None:
     growing = {row.values["zone"] for row in scope.rows(DEMAND) if "growth" in row.values}
     for zone, forecast in _demand_forecasts(scope).items():
-        _check_span(scope, f"{zone}'s demand", forecast, with_start=True, with_end=zone not in growing)
+        _check_span(scope, tr("{zone}'s demand", zone=zone), forecast, with_start=True, with_end=zone not in growing)
     _check_growth(scope, case)
     for row in scope.rows(CARRIER_DEMAND):
         forecast = {year: (value, row.at(year)) for year, value in row.spread.items() if year}
-        _check_span(scope, f"{row.values['zone']}'s demand for {row.values['carrier']}", forecast, with_start=True)
+        name = tr("{zone}'s demand for {carrier}", zone=row.values["zone"], carrier=row.values["carrier"])
+        _check_span(scope, name, forecast, with_start=True)
     burnt = {(unit.zone, burn.fuel) for unit in case.units for burn in unit.burns if burn.takes_fuel}
     for row in scope.rows(FUEL_PRICES):
         forecast, area = {year: (value, row.at(year)) for year, value in row.spread.items() if year}, scope.area(row)
         # One year is a price from then on, and no forecast.
         if len(forecast) > 1 and area and any((zone, row.values["fuel"]) in burnt for zone in area.zones):
-            price = f"{row.values['fuel']}'s price"
-            _check_span(scope, f"{price} in {area.name}" if area.country or area.zone else price, forecast)
+            if area.country or area.zone:
+                name = tr("{fuel}'s price in {area}", fuel=row.values["fuel"], area=area.name)
+            else:
+                name = tr("{fuel}'s price", fuel=row.values["fuel"])
+            _check_span(scope, name, forecast)
 
 
 def _check_growth(scope: Scope, case: Case) -> None:
@@ -75,17 +79,17 @@ def _check_span(scope: Scope, name: str, forecast: Forecast, with_start: bool = 
     points, remedy = [forecast[year] for year in years], tr("Give values that span the model years.")
     if with_end and (later := listed(year for year in scope.years if year > years[-1])) and _is_changing(points[::-1]):
         message = tr(
-            "{name} is given only until {years}, and is held at that level in {later}.",
+            "{name} is given only until {year}, and is held at that level in {later}.",
             name=name,
-            years=years[-1],
+            year=years[-1],
             later=later,
         )
         scope.report.one_of_many(points[-1][1], name, message, remedy)
     if with_start and (earlier := listed(year for year in scope.years if year < years[0])) and _is_changing(points):
         message = tr(
-            "{name} is given only from {years}, and is held at that level in {earlier}.",
+            "{name} is given only from {year}, and is held at that level in {earlier}.",
             name=name,
-            years=years[0],
+            year=years[0],
             earlier=earlier,
         )
         scope.report.one_of_many(points[0][1], name, message, remedy)

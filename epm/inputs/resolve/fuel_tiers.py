@@ -63,9 +63,12 @@ def _tier(group: Group, rows: list[Row], overlapping: list[Area]) -> _Tier | Non
         scope.report.error((prices or rows)[0].at("price"), message, tr("Fill in exactly one of the two."))
     if not amounts or bool(prices) == bool(premiums):
         return None
-    above = scope.fill({row.get("year"): row.values["above"] for row in amounts}, amounts[0], "Above", True)
+    columns = FUEL_TIERS.by_key
+    above = scope.fill(
+        {row.get("year"): row.values["above"] for row in amounts}, amounts[0], columns["above"].label, True
+    )
     key, given = ("price", prices) if prices else ("premium", premiums)
-    values = scope.fill({row.get("year"): row.values[key] for row in given}, given[0], key.capitalize())
+    values = scope.fill({row.get("year"): row.values[key] for row in given}, given[0], columns[key].label)
     base = _ordinary_price(group, prices[0], ~np.isnan(above), overlapping) if prices else scope.constant(0)
     return None if base is None else _Tier(given[0], above, values - base)
 
@@ -79,9 +82,9 @@ def _ordinary_price(group: Group, row: Row, holds: Array, overlapping: list[Area
         group.warn_if_empty()
     elif overlapping:
         message = tr(
-            "{fuel} also has tiers for {overlapping}, so the price below this tier is not one price.",
+            "{fuel} also has tiers for {area}, so the price below this tier is not one price.",
             fuel=fuel,
-            overlapping=overlapping[0].name,
+            area=overlapping[0].name,
         )
         group.scope.report.error(row.at("price"), message, remedy)
     elif (np.ptp(np.hstack(known), axis=1) * holds > _ROUNDING).any():

@@ -22,8 +22,8 @@ def first_heat_rate(scope: Scope, plant: Plant, row: Row) -> float:
     rates = plant.burns[0].heat_rate
     if (rates != rates[0]).any():
         message = tr(
-            "The fuel here is that of {years}. In other years it changes in step with the Heat rate.",
-            years=scope.years[0],
+            "The fuel here is that of {year}. In other years it changes in step with the Heat rate.",
+            year=scope.years[0],
         )
         scope.report.applied(row, message)
     return float(rates[0])

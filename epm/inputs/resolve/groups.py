@@ -30,7 +30,7 @@ def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
     if len(found) > 1:
         scope.report.error(
             row.at(key),
-            tr("{values} names both a line and a plant.", values=row.values[key]),
+            tr("{name} names both a line and a plant.", name=row.values[key]),
             tr("Rename one of them."),
         )
     return next((asset for asset in found if asset.status != "excluded"), None)

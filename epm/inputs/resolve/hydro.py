@@ -16,7 +16,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.assets import STORAGE
 from epm.schema.columns import POWER
 from epm.schema.hydro import INFLOWS, RESERVOIR_LIMITS, RESERVOIRS
@@ -138,8 +138,8 @@ def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -
             scope.report.error(
                 row.at("lowest_level"),
                 tr(
-                    "This is above the highest level in {seasons}, and both hold where the two seasons meet.",
-                    seasons=time.seasons[other],
+                    "This is above the highest level in {season}, and both hold where the two seasons meet.",
+                    season=time.seasons[other],
                 ),
                 tr("Fix one of the two."),
             )
@@ -202,7 +202,9 @@ def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, cas
     report, place, cells = scope.report, row.at("carry_over"), Cells.of_unit(scope, scope.named(STORAGE)[unit.name])
     if storage.cycle != "year":
         message = tr(
-            "{unit} cannot carry water between years, since its Cycle is {cycle}.", unit=unit.name, cycle=storage.cycle
+            "{unit} cannot carry water between years, since its Cycle is {cycle}.",
+            unit=unit.name,
+            cycle=tr_name(storage.cycle),
         )
         report.error(place, message, tr("Set its Cycle on {storage} to year.", storage=STORAGE.label))
     for limit in scope.rows(RESERVOIR_LIMITS):
@@ -244,15 +246,15 @@ def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case
             row.at("downstream_yield"),
             tr(
                 "At a Downstream yield of {factor:g}, the water of {release:,.0f} MW at {unit} is worth "
-                "{other_factor:,.0f} MW at {below}, which has {ceiling:,.0f} MW.",
+                "{worth:,.0f} MW at {below}, which has {ceiling:,.0f} MW.",
                 factor=factor,
                 release=release,
                 unit=unit.name,
-                other_factor=factor * release,
+                worth=factor * release,
                 below=below.name,
                 ceiling=below.asset.ceiling,
             ),
-            tr("If {factor:g} % is meant, type {other_factor:g}.", factor=factor, other_factor=factor / 100),
+            tr("If {factor:g} % is meant, type {share:g}.", factor=factor, share=factor / 100),
         )
 
 

@@ -13,10 +13,17 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.excluded import is_excluded
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name_noop, tr_noop
 from epm.schema.columns import Names, label_key
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.trade import IMPORT_CONTRACTS
+
+_SAME_NAME = {
+    Names.PLANT: tr_noop("The contract has the same name as the plant {name}."),
+    Names.LINE: tr_noop("The contract has the same name as the line {name}."),
+    Names.EXTERNAL_ZONE: tr_noop("The contract has the same name as the external zone {name}."),
+}
+_TECHNOLOGY = tr_name_noop("Import contract")
 
 
 def resolve_import_contracts(scope: Scope) -> Iterator[ImportContract]:
@@ -32,11 +39,11 @@ def resolve_import_contracts(scope: Scope) -> Iterator[ImportContract]:
 
 def _check(cells: Cells) -> None:
     scope, row, name = cells.scope, cells.row, cells.name
-    for names in (Names.PLANT, Names.LINE, Names.EXTERNAL_ZONE):
+    for names, message in _SAME_NAME.items():
         if label_key(name) in scope.tables.names[names]:
             cells.error(
                 "contract",
-                tr("The contract has the same name as the {names} {name}.", names=names, name=name),
+                tr(message, name=name),
                 tr("Rename one of them."),
             )
     if row.values["capacity"] >= UNLIMITED_POWER:
@@ -94,7 +101,7 @@ def _asset(cells: Cells) -> Asset:
     kept = tuple(replace(vintage, paid_until=-math.inf) for vintage in vintages if size)
     zones = (cells.row.values["zone"],)
     free = scope.constant(0)
-    asset = Asset(AssetKind.CONTRACT, cells.name, zones, "Import contract", status, kept, free, size, integer_unit=unit)
+    asset = Asset(AssetKind.CONTRACT, cells.name, zones, _TECHNOLOGY, status, kept, free, size, integer_unit=unit)
     check_dates(cells, asset)
     if size and start < end and not any(asset.bounds(period)[1] for period in scope.periods):
         cells.useless(

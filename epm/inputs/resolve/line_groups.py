@@ -12,7 +12,7 @@ from epm.case.line_groups import LineGroup
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import POWER
 from epm.schema.trade import FORWARD, LINE_GROUP_LIMITS, LINE_GROUPS, REVERSE
 
@@ -45,9 +45,11 @@ def _signs(scope: Scope, members: list[Row], lines: Mapping[str, Line]) -> Itera
         elif line.carrier != POWER:
             scope.report.error(row.at("line"), tr("{line} carries no power.", line=line.name), tr("Name a power line."))
         elif sender not in line.asset.zones:
-            ends = " or ".join(line.asset.zones)
+            one, other = line.asset.zones
             scope.report.error(
-                row.at("from"), tr("{line} does not end in {sender}.", line=line.name, sender=sender), f"Name {ends}."
+                row.at("from"),
+                tr("{line} does not end in {sender}.", line=line.name, sender=sender),
+                tr("Name {one} or {other}.", one=one, other=other),
             )
         else:
             yield from (((line.name, end), 1 if end == sender else -1) for end in line.asset.zones)
@@ -66,7 +68,7 @@ def _limit(scope: Scope, rows: list[Row], direction: str, season: str) -> Array:
             tr(
                 "In {season}, this limit gives way to the higher one on the row for the {direction} direction.",
                 season=season,
-                direction=direction,
+                direction=tr_name(direction),
             ),
             tr("Add a row that names both Direction and Season."),
         )

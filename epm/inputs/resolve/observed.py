@@ -12,7 +12,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import steps_of_rows
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
 
@@ -31,7 +31,8 @@ def _generation(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms
             group = Group(scope, case, row, area)
             group.warn_if_empty()
             named = ", ".join(row.values[key] for key in ("asset", "technology", "fuel") if key in row.values)
-            yield "Generation", f"{named or 'All'} in {area.name}", row, group.generated()
+            subject = tr_name_noop("{name} in {area}").format(name=named or tr_name_noop("All"), area=area.name)
+            yield tr_name_noop("Generation"), subject, row, group.generated()
 
 
 def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
@@ -41,7 +42,8 @@ def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
         if not lines:
             scope.report.warning(row.at("to"), tr("No line joins these zones."), tr("Add one, or remove the row."))
         terms = {Quantity(Measure.FLOW, (line.name, ends[0])): scope.constant(1) for line in lines}
-        yield "Trade", " to ".join(ends), row, terms
+        subject = tr_name_noop("{sender} to {receiver}").format(sender=ends[0], receiver=ends[1])
+        yield tr_name_noop("Trade"), subject, row, terms
 
 
 def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:

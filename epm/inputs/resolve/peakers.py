@@ -33,7 +33,7 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
         elif filled.setdefault(plant.zone, plant.name) != plant.name:
             scope.report.error(
                 place,
-                tr("{filled} fills the gap of {zone} already.", filled=filled[plant.zone], zone=plant.zone),
+                tr("{plant} fills the gap of {zone} already.", plant=filled[plant.zone], zone=plant.zone),
                 tr("Keep one."),
             )
         else:
@@ -74,17 +74,12 @@ def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
     """Return the peaker as it is built, with a note of its sizes and a warning if it falls short."""
     given = filling(asset, gap)
     sizes = {period: given.bounds(period)[0] for period in scope.periods}
-    scope.report.applied(
-        row,
-        tr(
-            "It fills the gap with {names}.",
-            names=listed((f"{mw:,.0f} MW in {p.year}" for p, mw in sizes.items()), 100),
-        ),
-    )
+    by_year = (tr("{size:,.0f} MW in {year}", size=size, year=period.year) for period, size in sizes.items())
+    scope.report.applied(row, tr("It fills the gap with {sizes}.", sizes=listed(by_year, 100)))
     if short := [period.year for period, size in sizes.items() if size < gap[period.index] * (1 - 1e-9)]:
         scope.report.warning(
             row.at("fills_the_gap"),
-            tr("{asset} cannot fill the gap in {short}.", asset=asset.name, short=listed(short)),
+            tr("{asset} cannot fill the gap in {years}.", asset=asset.name, years=listed(short)),
             tr("Raise its Capacity or Build limit, or let it start sooner."),
         )
     return given

@@ -23,7 +23,7 @@ from epm.inputs.resolve.storage import resolve_storage
 from epm.inputs.resolve.unit_checks import check_units
 from epm.inputs.tables.interpolation import between
 from epm.inputs.tables.names import look_up
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER, Sheet
@@ -72,7 +72,7 @@ def _included(scope: Scope) -> Iterator[Cells]:
         for row in scope.rows(sheet):
             cells = Cells.of_unit(scope, row)
             if homes.setdefault(cells.name, sheet) is not sheet:
-                message = tr("{name} is also on {homes}.", name=cells.name, homes=homes[cells.name].name)
+                message = tr("{name} is also on {sheet}.", name=cells.name, sheet=homes[cells.name].label)
                 cells.error(sheet.keys[0], message, tr("Give it a name of its own."))
             elif row.values["status"] == "excluded":
                 scope.report.applied(row, tr("It is excluded, and left out."))
@@ -99,7 +99,7 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
         if "capacity" not in row.refused:
             cells.error(
                 "capacity",
-                tr("{name} is {status}, but has no capacity.", name=cells.name, status=status),
+                tr("{name} is {status}, but has no capacity.", name=cells.name, status=tr_name(status)),
                 tr("Fill in Capacity."),
             )
     asset = resolve_asset(cells, _KINDS[sheet], (zone,), status, size, trend)
@@ -162,7 +162,11 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     draws = "" if fuel else cells["draws"]
     given = cells.technology.values if cells.technology else {}
     if "fuel" in given and not fuel and not cells.own("draws"):
-        message = tr("{name} draws {draws}: its technology's Fuel is for plants alone.", name=cells.name, draws=draws)
+        message = tr(
+            "{name} draws {draws}: its technology's Fuel is for plants alone.",
+            name=cells.name,
+            draws=_carrier_label(draws),
+        )
         cells.warning("fuel", message, tr("Fill in its own Fuel or Draws."))
     if fuel and given.get("capture_rate"):
         message = tr("{name} captures nothing: its technology's Capture rate is for plants alone.", name=cells.name)
@@ -180,7 +184,7 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     if cells.missing("efficiency"):
         cells.error("efficiency", tr("{name} has no efficiency.", name=cells.name), tr("Fill in Efficiency."))
     if makes in (POWER, draws):
-        message = tr("{name} cannot make {makes}.", name=cells.name, makes=makes)
+        message = tr("{name} cannot make {makes}.", name=cells.name, makes=_carrier_label(makes))
         cells.error("makes", message, tr("To make power from a carrier, give a plant a fuel that is drawn from it."))
     if draws != POWER and cells["renewable_only"]:
         message = tr("{name} draws no power, so it cannot be held to renewable power.", name=cells.name)
@@ -202,6 +206,11 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     return {"carrier": makes or "", "efficiency": efficiency, "burns": (burn,)}
 
 
+def _carrier_label(carrier: str) -> str:
+    """Translate the name of power. Those of the other carriers are the planner's own."""
+    return tr_name(POWER) if carrier == POWER else carrier
+
+
 def _credits(scope: Scope) -> ByPlant:
     rows = scope.year_table(CAPACITY_CREDITS).items()
     return {subject: values for row, values in rows if (subject := scope.subject(row, "plant"))}
@@ -220,7 +229,7 @@ def _trends(scope: Scope) -> dict[Subject, Trend]:
 def _availability(scope: Scope) -> ByPlant:
     table = {}
     for subject, rows in scope.rows_by_subject(AVAILABILITY).items():
-        seasons = {season: scope.by_year_rows(rows, "Availability", season) for season in scope.time.seasons}
+        seasons = {season: scope.by_year_rows(rows, AVAILABILITY.label, season) for season in scope.time.seasons}
         gaps = [season for season, values in seasons.items() if values is None]
         if not gaps:
             table[subject] = np.array(list(seasons.values())).T

@@ -19,7 +19,7 @@ from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group, built_terms, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
 
@@ -55,14 +55,14 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
         totals += [
             limit(
                 values=scope.constant(0),
-                subject=f"in place of {name}",
+                subject=tr_name_noop("in place of {name}").format(name=name),
                 constraint=constraints.RETROFIT,
                 terms=room,
                 allowance=retired,
             ),
             limit(
                 values=np.where(free, math.nan, 0),
-                subject=f"closing {name}",
+                subject=tr_name_noop("closing {name}").format(name=name),
                 constraint=constraints.CLOSED_FOR_RETROFIT,
                 terms=retired,
                 allowance=_room_taken(scope, case, rows, old),
@@ -86,7 +86,7 @@ def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | N
                 row.at("plant"), tr("{new} is not a new asset.", new=new.name), tr("Name a committed or candidate one.")
             )
         if rounded_to and rounded_to.zones != new.zones:
-            message = tr("{new} is not in the zone of {rounded_to}.", new=new.name, rounded_to=rounded_to.name)
+            message = tr("{new} is not in the zone of {old}.", new=new.name, old=rounded_to.name)
             scope.report.warning(row.at("replaces"), message, tr("Check the two names."))
         unit = new.ceiling if new.status == "committed" else new.integer_unit
         if rounded_to and rounded_to.integer_unit and unit:

@@ -12,7 +12,7 @@ from epm.case.totals import Total
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
-from epm.language import tr
+from epm.language import tr, tr_context
 from epm.schema.columns import AREA, Names, label_key
 from epm.schema.hydro import RESERVOIRS
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
@@ -64,11 +64,14 @@ class QuickRun:
         """List what the quick run keeps, as a label for its results. `time` and `zones` are those that are left."""
         parts = []
         if self.resolution is not None:
-            parts.append(f"in steps of up to {time.length.max():g} h")
+            parts.append(tr("in steps of up to {hours:g} h", hours=time.length.max()))
         if self.dates is not None:
-            parts.append(f"from {time.stamps[0]:%d %b} to {time.stamps[-1]:%d %b}, which stands for the whole year")
+            first, last = (
+                time.stamps[at].strftime(tr_context("day and month, for strftime", "%d %b")) for at in (0, -1)
+            )
+            parts.append(tr("from {first} to {last}, which stands for the whole year", first=first, last=last))
         if self.zones is not None:
-            parts.append(f"of {listed(zones, most=len(zones))}, with no trade with the other zones")
+            parts.append(tr("of {zones}, with no trade with the other zones", zones=listed(zones, most=len(zones))))
         return "; ".join(parts)
 
     def keep_zones(self, tables: Tables) -> None:
@@ -129,9 +132,9 @@ def _days(dates: str, time: Time) -> list[Day]:
     ends = [(int(found[1]), int(found[2])), (int(found[3] or found[1]), int(found[4] or found[2]))]
     for month, day in (end for end in ends if end not in numbers):
         remedy = tr(
-            "Give month and day, from {stamps:%m-%d} to {other_stamps:%m-%d}.",
-            stamps=time.stamps[0],
-            other_stamps=time.stamps[-1],
+            "Give month and day, from {first:%m-%d} to {last:%m-%d}.",
+            first=time.stamps[0],
+            last=time.stamps[-1],
         )
         raise refusal("dates", tr("The case has no day {month:02}-{day:02}.", month=month, day=day), remedy)
     first, last = (numbers[end] for end in ends)

@@ -67,7 +67,7 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
             if not (given := [row for row in own if key in row.values]):
                 continue
             points = {row.get("year"): row.values[key] for row in given}
-            values = scope.fill(points, given[0], RESERVE_NEEDS.by_key[key].name, from_first_year=True)
+            values = scope.fill(points, given[0], RESERVE_NEEDS.by_key[key].label, from_first_year=True)
             holds, values = holds | ~np.isnan(values), np.nan_to_num(values)
             totals[key] = np.maximum(totals[key], values) if key == "largest_units" else totals[key] + values
             if key in by_plant:
@@ -105,10 +105,10 @@ def _largest_unit(scope: Scope, plants: list[Plant], row: Row) -> Array:
             scope.report.applied(
                 row,
                 tr(
-                    "The largest unit in {year} is one of {name}, of {sizes:g} MW.",
+                    "The largest unit in {year} is one of {name}, of {size:g} MW.",
                     year=period.year,
                     name=name,
-                    sizes=sizes[name],
+                    size=sizes[name],
                 ),
             )
     if not largest.any():
@@ -176,7 +176,7 @@ def _check(scope: Scope, case: Case) -> None:
     uncertain = {plant.name: plant for plant in case.plants if case.uncertain_share(plant).any()}
     if case.settings.curtailment_lowers_reserve and not any(need.product.is_up for need in case.reserve_needs):
         message = tr("Curtailment lowers reserve has no effect.")
-        report.warning((SETTINGS.name, ""), message, tr("It needs an upward reserve product."))
+        report.warning((SETTINGS.label, ""), message, tr("It needs an upward reserve product."))
     for row in (*scope.rows(PLANTS), *scope.rows(STORAGE)):
         plant = uncertain.get(row.get("plant"))
         if plant and any(offer.product.is_up for offer in plant.offers) and math.isinf(_most(case, plant)):
@@ -190,7 +190,7 @@ def _check(scope: Scope, case: Case) -> None:
             )
         for key in ("reserve_share", "reserve_cost", "forecast_error"):
             if needed and not case.spinning_reserve and row.get(key):
-                column = row.table.sheet.by_key[key].name
+                column = row.table.sheet.by_key[key].label
                 sheet = RESERVE_NEEDS if key == "forecast_error" else RESERVE_PROVIDERS
                 message = tr("{column} serves only the sheet Spinning reserve, which has no rows.", column=column)
                 report.warning(row.table.header_at(key), message, tr("For products, use {sheet}.", sheet=sheet.label))
@@ -201,7 +201,7 @@ def _report_unused_times(scope: Scope, case: Case) -> None:
     serves_up = {"start_time": True, "stop_time": False, "charge_start_time": False, "charge_stop_time": True}
     for key, is_up in serves_up.items():
         slowest = max((product.activation for product in products if product.is_up == is_up), default=-1)
-        column = COMMITMENT.by_key[key].name
+        column = COMMITMENT.by_key[key].label
         for row in scope.rows(COMMITMENT):
             if key in row.values and row.values[key] > 60 * slowest + 1e-9:
                 message = tr(

@@ -19,8 +19,8 @@ from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.yearly import Yearly
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
-from epm.language import tr
-from epm.schema.columns import AREA_KEYS, Sheet
+from epm.language import number_text, tr, tr_name
+from epm.schema.columns import AREA_KEYS, POWER, Column, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
 from epm.schema.solar_thermal import SOLAR_THERMAL
@@ -85,7 +85,7 @@ class Scope:
     def setting_at(self, key: str) -> Place:
         """Find the cell of a setting's value, or its sheet if the setting has no row."""
         row = self.setting_row(key)
-        return row.at("value") if row else (SETTINGS.name, "")
+        return row.at("value") if row else (SETTINGS.label, "")
 
     def constant(self, value: float) -> Array:
         """Make an array with the same value in every period."""
@@ -138,7 +138,10 @@ class Scope:
         """Find what a row covers: either the one thing in the column `key`, or a technology."""
         named = [(key, row.values[key]) for key in (key, "technology") if key in row.values]
         if len(named) != 1:
-            message = tr("The row must name either one {key} or one technology.", key=key)
+            if key == "plant":
+                message = tr("The row must name either one plant or one technology.")
+            else:
+                message = tr("The row must name either one asset or one technology.")
             self.report.error(row.at(), message, tr("Fill in exactly one of the two."))
             return None
         return named[0]
@@ -193,8 +196,9 @@ class Scope:
         points = {row.get("year"): row.spread.get(cell, row.get(cell)) for row in given}
         return self.fill(points, given[0], what) if given else None
 
-    def fill(self, points: Points, row: Row, what: str = "The value", from_first_year: bool = False) -> Array:
+    def fill(self, points: Points, row: Row, what: str = "", from_first_year: bool = False) -> Array:
         """Compute a value in every model year: interpolated between the years given, and constant beyond them."""
+        what = what or tr("The value")
         if None in points:
             if len(points) > 1:
                 message = tr("{what} is given both for all years and for single years.", what=what)
@@ -202,7 +206,7 @@ class Scope:
             return self.constant(points[None])
         dated = {year: value for year, value in points.items() if year is not None}
         if from_first_year and min(dated) > self.years[-1]:
-            message = tr("The row begins in {dated}, after the last model year, and has no effect.", dated=min(dated))
+            message = tr("The row begins in {year}, after the last model year, and has no effect.", year=min(dated))
             self.report.warning(row.at(), message, tr("Give an earlier year too."))
         self.note_filling(sorted(dated), row, what, from_first_year)
         values = np.array([between(dated, year) for year in self.years])
@@ -272,7 +276,7 @@ class Scope:
             return row.values[key]
         column = row.table.sheet.by_key[key]
         if column.default is not None or column.blank:
-            default = column.blank or shown(column.default)
+            default = default_in_words(column)
             self.report.applied(
                 row, tr("{column} is blank. The default is used: {default}.", column=column.label, default=default)
             )
@@ -282,6 +286,20 @@ class Scope:
 def name_of(row: Row) -> str:
     """Return the name in a row's first key."""
     return row.values[row.table.sheet.keys[0]]
+
+
+def default_in_words(column: Column) -> str:
+    """Say what a blank cell stands for."""
+    return tr(column.blank) or in_words(column, column.default)
+
+
+def in_words(column: Column, value: Any) -> str:
+    """Format a cell's value for a message, in the language in use. A name that the planner gave stays as it is."""
+    if isinstance(value, bool):
+        return tr_name("yes") if value else tr_name("no")
+    if isinstance(value, float | int):
+        return number_text(value, ".10g")
+    return tr_name(value) if value in (*column.choices, POWER) else str(value)
 
 
 def shown(value: Any) -> str:

@@ -8,10 +8,10 @@ from epm.inputs.base.grids import BadValue
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.values.parse import parse
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.schema.columns import share
 
-_FACTOR = share("A capacity factor", "", most=1, positive=True)
+_FACTOR = share(tr_name_noop("A capacity factor"), "", most=1, positive=True)
 
 
 def with_screening(scope: Scope, case: Case) -> Case:

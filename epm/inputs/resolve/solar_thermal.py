@@ -18,7 +18,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.storage import cycle_of
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
@@ -87,7 +87,7 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
                 row.at(ratio_key),
                 tr(
                     "This makes the {kind} {tied:g} {unit}, but its size is {size:g}.",
-                    kind=kind,
+                    kind=tr_name(kind),
                     tied=tied,
                     unit=kind.unit,
                     size=size,
@@ -97,14 +97,14 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
         size = tied if size is None else size
     status = row.get(prefix + "status", "candidate" if size is None else block.status)
     if status != "candidate" and (size is None or math.isinf(size)):
-        message = tr("The {kind} is {status}, but has no size.", kind=kind, status=status)
+        message = tr("The {kind} is {status}, but has no size.", kind=tr_name(kind), status=tr_name(status))
         cells.scope.report.error(row.at(prefix + "size"), message, tr("Fill in its size."))
         size = 0.0
     is_free = not any(cells.scope.is_given(row, key) for key in (prefix + "capex", prefix + "fixed_om", ratio_key))
     if status == "candidate" and size != 0 and is_free:
         cells.scope.report.warning(
             row.at(prefix + "capex"),
-            tr("The {kind} of {block} is sized by the plan, and costs nothing.", kind=kind, block=block.name),
+            tr("The {kind} of {block} is sized by the plan, and costs nothing.", kind=tr_name(kind), block=block.name),
             tr("Give it a capex or a size."),
         )
     asset = resolve_asset(cells, kind, block.zones, status, size, trend)

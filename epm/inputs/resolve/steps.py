@@ -34,7 +34,7 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
             # A refused cell has been reported, and must not be reported again as a gap.
             quiet = any(not row.whole or ("name", name) in row.refused for row in refused)
             if by_year and homes.setdefault(name, table) is not table:
-                message = tr("{name} has a column on {homes} too.", name=name, homes=homes[name].title)
+                message = tr("{name} has a column on {sheet} too.", name=name, sheet=homes[name].title)
                 scope.report.error(
                     table.header_at(("name", name)), message, tr("Keep one, or give it another Name on Files.")
                 )

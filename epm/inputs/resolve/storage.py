@@ -7,7 +7,7 @@ from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Storage
 from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.hydro import RESERVOIRS
 
 
@@ -82,7 +82,7 @@ def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, floa
             if cells.missing("duration") and "energy" not in cells.row.refused:
                 cells.error(
                     "energy",
-                    tr("{name} is {status}, but has no energy.", name=cells.name, status=status),
+                    tr("{name} is {status}, but has no energy.", name=cells.name, status=tr_name(status)),
                     tr("Fill in Energy or Duration."),
                 )
             return 0.0, 0.0, math.inf
@@ -93,11 +93,11 @@ def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, floa
             cells.error(
                 "energy",
                 tr(
-                    "{name} holds {energy:g} MWh, but {least:g} h of its power are {other_least:g} MWh.",
+                    "{name} holds {energy:g} MWh, but {least:g} h of its power are {needed:g} MWh.",
                     name=cells.name,
                     energy=energy,
                     least=least,
-                    other_least=least * power.ceiling,
+                    needed=least * power.ceiling,
                 ),
                 tr("Fix its energy or its duration."),
             )

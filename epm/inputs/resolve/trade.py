@@ -16,7 +16,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.excluded import within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema import trade
 from epm.schema.columns import POWER, Sheet
 
@@ -70,7 +70,7 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
             scope.report.error(
                 row.at("from"),
                 tr("{name} does not end in {sender}.", name=name, sender=sender),
-                tr("Name {ends} or {other_ends}.", ends=ends[0], other_ends=ends[1]),
+                tr("Name {one} or {other}.", one=ends[0], other=ends[1]),
             )
         elif sender == ends[1] and lines[name].get("one_way"):
             message = tr("{name} is one-way, and sends nothing from {sender}.", name=name, sender=sender)
@@ -119,7 +119,7 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
             return scope.constant(0)
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
-            message = tr("{name} is {status}, but has no capacity.", name=cells.name, status=status)
+            message = tr("{name} is {status}, but has no capacity.", name=cells.name, status=tr_name(status))
             remedy = tr(
                 "Fill in Capacity, or every direction and season on {line_limits}.", line_limits=trade.LINE_LIMITS.label
             )
@@ -201,10 +201,10 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
                 scope.report.error(
                     row.at(period.year),
                     tr(
-                        "{ends} must send {flows:g} MW to {other_ends} in {year}, but its lines can carry {most:g} MW.",
-                        ends=ends[0],
-                        flows=flows[ends][period.index],
-                        other_ends=ends[1],
+                        "{sender} must send {flow:g} MW to {receiver} in {year}, but its lines can carry {most:g} MW.",
+                        sender=ends[0],
+                        flow=flows[ends][period.index],
+                        receiver=ends[1],
                         year=period.year,
                         most=most,
                     ),

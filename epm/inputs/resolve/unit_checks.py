@@ -99,7 +99,7 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
                     ),
                 )
     if not scope.tables[PLANTS].rows:
-        scope.report.warning((PLANTS.name, ""), tr("The case has no plants."), tr("Fill in the sheet."))
+        scope.report.warning((PLANTS.label, ""), tr("The case has no plants."), tr("Fill in the sheet."))
     _check_references(scope, {unit.name: unit for unit in units})
     _check_days(scope, [unit for unit in units if unit.storage])
     if scope.time.calendar and not any(unit.storage and unit.storage.cycle == "year" for unit in units):
@@ -157,13 +157,17 @@ def _check_technology(cells: Cells, first: Cells) -> None:
     if meant and sheet not in meant:
         cells.scope.report.error(
             place,
-            tr("{get} is a technology for {meant}.", get=row.get("technology"), meant=meant[0].name),
+            tr("{technology} is a technology for {sheet}.", technology=row.get("technology"), sheet=meant[0].label),
             tr("Move {name} to that sheet.", name=cells.name),
         )
     elif not meant and "technology" in row.values and first.row.table.sheet is not sheet:
         cells.scope.report.warning(
             place,
-            tr("{get} is also used on {sheet}.", get=row.get("technology"), sheet=first.row.table.sheet.label),
+            tr(
+                "{technology} is also used on {sheet}.",
+                technology=row.get("technology"),
+                sheet=first.row.table.sheet.label,
+            ),
             tr("Check that {name} is on the right sheet.", name=cells.name),
         )
 
@@ -183,18 +187,18 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
     if short := [period for period in cells.scope.periods if lacks[period.index] > 1e-9 and asset.bounds(period)[1]]:
         power = max((lacks * plant.in_service)[period.index] * asset.bounds(period)[0] for period in short)
         keys = (key for key in ("availability", "profile") if cells.given(key))
-        where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.name]
+        where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.label]
         message = tr(
-            "{plant} cannot run in {names}: its minimum output of {minimum_output:g} is above what is available "
+            "{plant} cannot run in {years}: its minimum output of {minimum_output:g} is above what is available "
             "({where}).",
             plant=plant.name,
-            names=listed(period.year for period in short),
+            years=listed(period.year for period in short),
             minimum_output=plant.minimum_output,
             where=", ".join(dict.fromkeys(where)),
         )
         remedy = tr(
-            "Lower Minimum output by {max:.4g}, or raise its availability or profile.",
-            max=max(lacks[p.index] for p in short),
+            "Lower Minimum output by {amount:.4g}, or raise its availability or profile.",
+            amount=max(lacks[p.index] for p in short),
         )
         if power:
             cells.error(

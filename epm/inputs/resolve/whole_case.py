@@ -24,9 +24,7 @@ from epm.schema.trade import LINES
 def check_size(tables: Tables) -> None:
     """Refuse a case that is too large to read, before any array is made."""
     if (years := len(tables[YEARS].rows)) > limits.YEARS:
-        message = tr(
-            "There are {years:,} model years, and the limit is {other_years}.", years=years, other_years=limits.YEARS
-        )
+        message = tr("There are {years:,} model years, and the limit is {limit}.", years=years, limit=limits.YEARS)
         raise refusal(tables[YEARS].title, message, tr("Keep fewer."))
     steps = len(tables.chronology.stamps) if tables.chronology else len(tables[TIME].rows)
     things = sum(len(tables[sheet].rows) for sheet in (ZONES, LINES, *UNIT_SHEETS))

@@ -10,7 +10,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import ByYear, Curve, name_in
 from epm.inputs.values.parse import check_range
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.by_year import BY_YEAR
 
 
@@ -42,14 +42,16 @@ class Yearly(ByYear):
             self._used.add(layer.row)
             if None not in layer.points and layer.row.number >= 0:  # a row that a scenario has made has no number
                 is_held = curve.layer_in(self._years[0]) is layer
-                self._note_filling(sorted(layer.points), layer.row, curve.column.name, not is_held)
+                self._note_filling(sorted(layer.points), layer.row, curve.column.label, not is_held)
 
     def _check(self, curve: Curve, growth: Row, values: dict[int, float]) -> None:
         for year, value in (each for each in values.items() if each[1]):
             try:
                 check_range(value, curve.column, in_percent=True)
             except BadValue as bad:
-                message = f"This growth gives a value that is out of range in {year}. {bad.message}"
+                message = tr(
+                    "This growth gives a value that is out of range in {year}. {reason}", year=year, reason=bad.message
+                )
                 self._tables.report.error(
                     growth.at("growth"), message, tr("Lower the rate, or give the values by year.")
                 )
@@ -62,7 +64,7 @@ class Yearly(ByYear):
                 continue
             if row not in self._asked or tables.is_varied or tables.dropped:
                 tables.report.note(
-                    row.at(), tr("Nothing in the study uses this {column}.", column=row.values["column"])
+                    row.at(), tr("Nothing in the study uses this {column}.", column=tr_name(row.values["column"]))
                 )
             elif not row.spread:
                 message = tr("The row has no effect: what it covers is 0, or has a Growth of its own.")

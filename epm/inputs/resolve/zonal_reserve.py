@@ -71,15 +71,15 @@ def _transfers(scope: Scope, case: Case) -> Iterator[FirmTransfer]:
         ways = tuple((way.sender, way.receiver) for way in line.open_ways if row.get("from") in (None, way.sender))
         if not ways and row.values["from"] in line.asset.zones:
             message = tr(
-                "{line} is one-way, so {the_from} cannot lend over it.", line=line.name, the_from=row.values["from"]
+                "{line} is one-way, so {sender} cannot lend over it.", line=line.name, sender=row.values["from"]
             )
             scope.report.error(row.at("from"), message, tr("Remove the row, or clear One way."))
         elif not ways:
-            ends = " or ".join(line.asset.zones)
+            one, other = line.asset.zones
             scope.report.error(
                 row.at("from"),
-                tr("{line} does not end in {the_from}.", line=line.name, the_from=row.values["from"]),
-                f"Name {ends}.",
+                tr("{line} does not end in {sender}.", line=line.name, sender=row.values["from"]),
+                tr("Name {one} or {other}.", one=one, other=other),
             )
         limit = np.where(limit >= UNLIMITED_POWER, np.minimum(limit, line.asset.ceiling), limit)
         if line.asset.status != "candidate" and (limit > line.asset.ceiling * (1 + 1e-9)).any():

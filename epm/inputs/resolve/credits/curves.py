@@ -60,11 +60,10 @@ def _check_shape(scope: Scope, rows: list[Row]) -> None:
             error(
                 row.at("capacity_credit"),
                 tr(
-                    "The credit of {name} rises from {capacity_credit:g} to {other_capacity_credit:g} as more is "
-                    "installed.",
+                    "The credit of {name} rises from {before:g} to {after:g} as more is installed.",
                     name=name,
-                    capacity_credit=before.values["capacity_credit"],
-                    other_capacity_credit=row.values["capacity_credit"],
+                    before=before.values["capacity_credit"],
+                    after=row.values["capacity_credit"],
                 ),
                 tr("A curve may only fall or stay level. Lower this credit, or give both rows their mean."),
             )
