@@ -8,6 +8,7 @@ from typing import Annotated, TypeVar
 from epm.case.assets import Asset
 from epm.case.fields import ByPeriod, Penalty, PowerByStep, PriceByStep, Step
 from epm.case.time import Array, Period, Window
+from epm.language import tr_name
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Area:
     @property
     def name(self) -> str:
         return self.zone or self.country or "System"
+
+    @property
+    def label(self) -> str:
+        """Its name for a message, in the language in use."""
+        return self.zone or self.country or tr_name("System")
 
 
 @dataclass(frozen=True, eq=False)

@@ -169,7 +169,7 @@ def _untaken_fuel_price(group: Group) -> Array:
         if (key := (zone, row.values["fuel"])) in group.case.fuel_price
     ]
     if not scope.is_given(row, "untaken_price") and (not prices or any((other != prices[0]).any() for other in prices)):
-        message = tr("The fuel has no one price in {area}.", area=group.area.name)
+        message = tr("The fuel has no one price in {area}.", area=group.area.label)
         scope.report.error(row.at("untaken_price"), message, tr("Fill in Untaken price."))
     return scope.yearly_or(row, "untaken_price", prices[0].clip(min=0) if prices else scope.constant(0))
 

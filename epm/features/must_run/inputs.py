@@ -246,7 +246,7 @@ def _share_limit(
             row.at(),
             tr(
                 "Exports over these two-way AC ties do not raise the limit of {area}: {two_way}.",
-                area=area.name,
+                area=area.label,
                 two_way=listed(sorted(two_way)),
             ),
             tr(

@@ -35,7 +35,7 @@ def budgets(scope: Scope, case: Case) -> Iterator[Total]:
             )
             if total.key in seen:
                 message = tr(
-                    "This is a second row for {area} from {first} to {last}.", area=area.name, first=first, last=last
+                    "This is a second row for {area} from {first} to {last}.", area=area.label, first=first, last=last
                 )
                 scope.report.error(row.at(), message, tr("Remove one of the two."))
             if years[-1] and case.periods[-1].end_effects:

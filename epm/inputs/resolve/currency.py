@@ -11,6 +11,7 @@ from epm.language import tr
 from epm.schema.reserves import RESERVE_PRODUCTS
 from epm.schema.settings import SETTING_ROWS, TEMPLATE_SETTINGS
 from epm.schema.technologies import TECHNOLOGIES
+from epm.schema.units import tr_unit
 
 
 def check_currency(scope: Scope, case: Case, units: Mapping[str, Cells]) -> None:
@@ -59,7 +60,7 @@ def _check_penalties(scope: Scope, case: Case) -> None:
                 tr(
                     "Type its value in {currency}, with the Unit {unit}.",
                     currency=currency,
-                    unit=column.unit.replace("$", currency),
+                    unit=tr_unit(column.unit).replace("$", currency),
                 ),
             )
 

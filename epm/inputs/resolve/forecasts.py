@@ -29,7 +29,7 @@ def check_forecasts(scope: Scope, case: Case) -> None:
         # One year is a price from then on, and no forecast.
         if len(forecast) > 1 and area and any((zone, row.values["fuel"]) in burnt for zone in area.zones):
             if area.country or area.zone:
-                name = tr("{fuel}'s price in {area}", fuel=row.values["fuel"], area=area.name)
+                name = tr("{fuel}'s price in {area}", fuel=row.values["fuel"], area=area.label)
             else:
                 name = tr("{fuel}'s price", fuel=row.values["fuel"])
             _check_span(scope, name, forecast)

@@ -84,12 +84,12 @@ def _ordinary_price(group: Group, row: Row, holds: Array, overlapping: list[Area
         message = tr(
             "{fuel} also has tiers for {area}, so the price below this tier is not one price.",
             fuel=fuel,
-            area=overlapping[0].name,
+            area=overlapping[0].label,
         )
         group.scope.report.error(row.at("price"), message, remedy)
     elif (np.ptp(np.hstack(known), axis=1) * holds > _ROUNDING).any():
         message = tr(
-            "The ordinary price of {fuel} varies within {area} or within the year.", fuel=fuel, area=group.area.name
+            "The ordinary price of {fuel} varies within {area} or within the year.", fuel=fuel, area=group.area.label
         )
         group.scope.report.error(row.at("price"), message, remedy)
     else:

@@ -90,7 +90,7 @@ def warn_of_grouped_reserve(scope: Scope, case: Case) -> None:
                 tr(
                     "The spinning reserve of {area} counts the unused capacity of these lines, though the line "
                     "group {group} may not let all of it through.",
-                    area=need.area.name,
+                    area=need.area.label,
                     group=group.name,
                 ),
                 tr("Lower their Reserve credit, so that together they count for no more than the group's limit."),

@@ -79,7 +79,7 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
         if not terms:
             scope.report.warning(
                 row.at(),
-                tr("No line leads into {area}, so the row has no effect.", area=area.name),
+                tr("No line leads into {area}, so the row has no effect.", area=area.label),
                 tr("To limit imports from outside markets, use {trade_shares}.", trade_shares=TRADE_SHARES.label),
             )
         yield group.total(constraints.NET_IMPORT_LIMIT, "MWh", "<=", share * group.demand().clip(min=0), terms)
@@ -153,7 +153,7 @@ def emission_terms(group: Group, pollutant: str, limit: Array, with_boilers: boo
             group.row.at(),
             tr(
                 "The limit is below 0, but no plant in {area} takes {pollutant} out of the air.",
-                area=group.area.name,
+                area=group.area.label,
                 pollutant=pollutant,
             ),
             tr("Check its sign, or give a fuel an emission factor below 0."),
@@ -163,7 +163,7 @@ def emission_terms(group: Group, pollutant: str, limit: Array, with_boilers: boo
             group.row.at(),
             tr(
                 "No plant in {area} emits {pollutant}, so the row has no effect.",
-                area=group.area.name,
+                area=group.area.label,
                 pollutant=pollutant,
             ),
             tr("Check the emission factors of the fuels."),

@@ -185,7 +185,7 @@ class Scope:
                 key = area, *(row.get(key) for key in sheet.keys if key not in AREA_KEYS)
                 if key in seen:
                     self.report.error(
-                        row.at(), tr("This is a second row for {area}.", area=area.name), tr("Remove one of the two.")
+                        row.at(), tr("This is a second row for {area}.", area=area.label), tr("Remove one of the two.")
                     )
                 seen.add(key)
                 yield row, area, values
