@@ -14,7 +14,7 @@ from epm.language import tr
 
 _MOST_PIXELS = 1200  # across a logo, which is enough for print
 _MARKDOWN, _PLAIN = (".md", ".markdown"), ".txt"
-_SAVE_AS_TEXT = "Save it as plain text in UTF-8, with a name that ends in .txt, or in .md for Markdown."
+_SAVE_AS_TEXT = tr_noop("Save it as plain text in UTF-8, with a name that ends in .txt, or in .md for Markdown.")
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,13 @@ def _logo(path: Path) -> bytes:
 def _text(path: Path) -> tuple[Token, ...]:
     data, suffix = _bytes(path), path.suffix.lower()
     if suffix not in (*_MARKDOWN, _PLAIN):
-        raise refusal(path, tr("The text is not a plain text or Markdown file."), _SAVE_AS_TEXT)
+        raise refusal(path, tr("The text is not a plain text or Markdown file."), tr(_SAVE_AS_TEXT))
     try:
         text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise refusal(path, tr("The text is not in Unicode, so its letters could be misread."), _SAVE_AS_TEXT)
+        raise refusal(path, tr("The text is not in Unicode, so its letters could be misread."), tr(_SAVE_AS_TEXT))
     if suffix == _PLAIN:  # only paragraphs and line ends are read
         tokens = MarkdownIt("zero").enable("newline").parse(text.replace("\r\n", "\n").replace("\n", "  \n"))
     else:
@@ -91,7 +91,7 @@ def _text(path: Path) -> tuple[Token, ...]:
     for token in tokens:
         if token.map and any(child.type == "image" for child in token.children or ()):
             message = tr(
-                "The paragraph at line {map} has a picture, which a report cannot take in.", map=token.map[0] + 1
+                "The paragraph at line {line} has a picture, which a report cannot take in.", line=token.map[0] + 1
             )
             raise refusal(path, message, tr("Remove it, and add the picture in Word."))
     headings = [token for token in tokens if token.type.startswith("heading_")]

@@ -35,7 +35,7 @@ def _write_block(book: Book, data: Any, top: int, chart: Chart) -> list[tuple[in
         is_shown = not at or header in chart.x
         put(data, top, at, str(header) if is_shown else "", book.format(HEADER, align="right" if at else "left"))
     sums = [sum(filter(None, values)) for values in zip(*(own.y for own in bars), strict=True)]
-    total = Series("Total", chart.x, sums, None)
+    total = Series(tr("Total"), chart.x, sums, None)
     written = [*bars, *([total] if bars else []), *(own for own in chart.series if own.kind != "bar")]
     digits = number_format(max((abs(value or 0) for own in chart.series for value in own.y), default=0))
     columns = [places.index(place) for place in chart.x] if chart.axis == "time" else range(len(places))
@@ -71,7 +71,7 @@ def _chart(book: Book, sheet: str, top: int, content: Chart, rows: Sequence[tupl
     chart.set_title({"name": content.title, "name_font": {"size": 12}})
     values = [value for own in content.series for value in own.y if value is not None]
     axis = _axis(f"[{content.unit}]") | {
-        "num_format": "#,##0" if max(map(abs, values), default=0) >= 10 else "General",
+        "num_format": _whole_numbers() if max(map(abs, values), default=0) >= 10 else "General",
         "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}},
         "min": 0 if content.from_zero and min(values, default=0) >= 0 else None,
         "line": {"none": True},
@@ -87,6 +87,13 @@ def _chart(book: Book, sheet: str, top: int, content: Chart, rows: Sequence[tupl
     _set_legend(chart, [own for _, own in rows], "right" if len(rows) > _LEGEND_BELOW else "bottom")
     chart.set_chartarea({"border": {"none": True}})
     return chart
+
+
+def _whole_numbers() -> str:
+    """Returns the format of an axis. On an English computer, Excel's own would show 1,500, which in French is 1.5."""
+    if (mark := number_marks()[","]) == ",":
+        return "#,##0"
+    return f'[>=1000000]#"{mark}"###"{mark}"##0;[>=1000]#"{mark}"##0;0'
 
 
 def _line(series: Series) -> dict[str, Any]:
@@ -117,7 +124,7 @@ def scatter_chart(book: Book, content: Chart, cells: Sequence[dict[str, Any]], y
         chart.add_series({"marker": {"type": "none"}, **cells[number], **look})
     _set_legend(chart, series, "right")
     both = {"major_gridlines": {"visible": True, "line": {"color": "#EFEFEF"}}, "label_position": "low"}
-    shares = {"min": 0, "max": 1, "major_unit": 0.1, "num_format": "0%"} if content.axis == "share" else {}
+    shares = {"min": 0, "max": 1, "major_unit": 0.1, "num_format": "0" + number_marks()["%"]} if content.axis == "share" else {}
     chart.set_x_axis(_axis(content.x_title) | both | shares)
     chart.set_y_axis(_axis(y_title) | both | {"max": content.top, "num_format": "General"})
     chart.set_title({"none": True})

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from epm.language import tr
-from epm.reports.content.figures import decimals_of, is_bad, is_good
+from epm.reports.content.figures import decimals_of, figure_of, is_bad, is_good
 from epm.reports.content.parts import Chart, Paragraph
 from epm.reports.content.plan import FIGURES, FINDINGS, SOLVE, WARNINGS, main_charts, summary_of
 from epm.reports.excel_charts import draw_chart
@@ -27,36 +27,36 @@ PageWriter = Callable[[Book, Results], None]  # it adds its sheets, or none if t
 
 def write_summary(book: Book, results: Results, files: Mapping[str, str], pages: Iterable[PageWriter]) -> None:
     """Writes the Summary sheet, and the `pages` that follow it. `files` has the file of each table that is too long."""
-    page = book.front_sheet("Summary", results.name, _WIDTHS)
+    page = book.front_sheet(tr_name("Summary"), results.name, _WIDTHS)
     page.set_portrait()
     page.set_paper(_A4)
     summary, charts = summary_of(results), main_charts(results)
-    row = _write_findings(book, page, heading(book, page, 1, FINDINGS), summary.findings)
-    row = write_lines(book, page, heading(book, page, row, FIGURES), summary.figures)
-    warnings = summary.warnings[:_WARNINGS_SHOWN] or ["None."]
+    row = _write_findings(book, page, heading(book, page, 1, tr(FINDINGS)), summary.findings)
+    row = write_lines(book, page, heading(book, page, row, tr(FIGURES)), summary.figures)
+    warnings = summary.warnings[:_WARNINGS_SHOWN] or [tr_context("warnings", "None.")]
     if (more := len(summary.warnings) - _WARNINGS_SHOWN) > 0:
         warnings.append(tr("{more} more are on the sheet Warnings.", more=more))
-    row = write_paragraphs(book, page, heading(book, page, row, WARNINGS), warnings, _WIDTHS)
+    row = write_paragraphs(book, page, heading(book, page, row, tr(WARNINGS)), warnings, _WIDTHS)
 
     for write_pages in pages:
         write_pages(book, results)
     _, *to_print = (sheet.name for sheet in book.workbook.worksheets())
-    first = heading(book, page, row, "The plan")
+    first = heading(book, page, row, tr("The plan"))
     last = add_charts(book, page, first, charts)
     a_page = _CHART_ROWS * _CHART_ROWS_A_PAGE
     page.set_h_pagebreaks([row + 1, *range(first + a_page, last, a_page)])  # or a page would end within a chart
-    row = write_lines(book, page, heading(book, page, last, SOLVE), summary.solve)
+    row = write_lines(book, page, heading(book, page, last, tr(SOLVE)), summary.solve)
     page.print_area(0, 0, row - 1, len(_WIDTHS) - 1)  # the links are of no use on paper, and would shrink the page
     if to_print:
-        row = heading(book, page, row, "The pages to print")
+        row = heading(book, page, row, tr("The pages to print"))
         for at, name in enumerate(to_print, start=row):
             page.write_url(at, 0, f"internal:'{name}'!A1", string=name)
         row += len(to_print)
-    notes = {name: entry.holds for name, entry in catalogue().items()}
+    notes = {name: tr(entry.holds) for name, entry in catalogue().items()}
     notes |= {
         name: tr("{notes} It is in the file {file}.", notes=notes[name], file=file) for name, file in files.items()
     }
-    list_tables(page, heading(book, page, row, "The long tables"), results.tables, notes)
+    list_tables(page, heading(book, page, row, tr("The long tables")), results.tables, notes)
 
 
 def _write_findings(book: Book, page: Any, first_row: int, findings: Sequence[Paragraph]) -> int:
@@ -82,18 +82,19 @@ def write_paragraphs(
 
 def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
     for line in lines:
-        name, value, unit, remark = line
-        style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
+        shown = figure_of(line)
+        value, unit = shown.text if isinstance(line.value, str) else line.value, shown.unit
+        style: dict[str, Any] = {"bold": not line.name.startswith(" "), "align": "right"}
         if not isinstance(value, str):
             style["num_format"] = f"#,##0.{'0' * decimals_of(line)}".rstrip(".")
         elif is_good(line) or is_bad(line):
             style["font_color"] = GREEN if is_good(line) else RED
-        put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
+        put(page, row, 0, shown.name, book.format(bold=style["bold"], indent=int(not style["bold"])))
         put(page, row, 1, value, book.format(style))
         put(page, row, 2, unit, book.format(indent=1, text_wrap=len(unit) > _WIDTHS[2]))
         if len(unit) > _WIDTHS[2]:
             page.set_row(row, 15 * len(textwrap.wrap(unit, _WIDTHS[2] - 1)))
-        put(page, row, 3, remark, book.format(font_color=GREY))
+        put(page, row, 3, shown.remark, book.format(font_color=GREY))
         row += 1
     return row
 

@@ -39,7 +39,7 @@ def print_summary(results: "Results", written: Path) -> None:
     typer.echo()
     _print_first_warnings(summary.warnings)
     _print_lines(summary.solve)
-    typer.echo(f"Results: {written}")
+    typer.echo(tr("Results: {path}", path=written))
 
 
 def _print_sentences(findings: Sequence["Paragraph"]) -> None:
@@ -58,17 +58,17 @@ def print_runs(runs: "Runs") -> None:
     if runs:
         table = overview(runs)
         shown = ("Run", "Status", "Audit", "NPV", "Against", MARK_COLUMN)
-        _print_table("Runs", table[[header for header in table if header.startswith(shown)]])
+        _print_table(tr_name("Runs"), table[[header for header in table if header.startswith(shown)]])
         _print_warnings(why_not_comparable(runs))
     for name, error in runs.failures.items():
-        typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")
+        typer.echo(_headed(typer.style(tr_name(error.status), fg="red"), _headed(name, error)))
     own = _warnings_beyond_base({name: answer["warnings"] for name, answer in runs.answers.items()})
     _print_warnings(own[:_WARNINGS_SHOWN])
     if (more := len(own) - _WARNINGS_SHOWN) > 0:
         typer.echo(tr("The scenarios have {more} more warnings.", more=more))
     if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
         typer.echo(tr("There are warnings on {warned}. epm compare lists them.", warned=listed(warned)))
-    typer.echo(f"Results: {runs.path}")
+    typer.echo(tr("Results: {path}", path=runs.path))
 
 
 def _warnings_beyond_base(by_run: Mapping[str, Sequence[str]]) -> list[str]:
@@ -77,12 +77,28 @@ def _warnings_beyond_base(by_run: Mapping[str, Sequence[str]]) -> list[str]:
     others: dict[str, list[str]] = {}
     for name, warnings in by_run.items():
         for warning in warnings:
-            if named := re.match(r".*?: In the scenarios? (.*?): ", warning):
-                if re.search(rf"(^|, | and )({re.escape(name)}|\d+ more)($|, | and )", named[1]):
+            if (is_own := _names_scenario(name, warning)) is not None:
+                if is_own:
                     imported[warning] = None
             elif warning not in by_run.get(BASE, ()):
                 others.setdefault(warning, []).append(name)
-    return [*imported, *(f"In {listed(names)}: {warning}" for warning, names in others.items())]
+    return [*imported, *(tr("In {runs}: {text}", runs=listed(names), text=warning) for warning, names in others.items())]
+
+
+def _names_scenario(name: str, warning: str) -> bool | None:
+    """Whether an import's warning may be of this scenario, or None if it names none. It may be in any language."""
+    for code in LANGUAGES:
+        with use_language(code):
+            openings = (re.escape(in_scenarios(["\0"] * count, "")) for count in (1, 2))
+            more = re.escape(listed(["\0"] * 3, 1)).replace("\0", ".*").replace("2", r"\d+")
+        for opening in openings:
+            if named := re.match(".*?: " + re.sub("\0(.*\0)?", "(.*?)", opening), warning):
+                return bool(re.fullmatch(more, named[1])) or f", {name}, " in f", {named[1]}, "
+    return None
+
+
+def _headed(name: object, text: object) -> str:
+    return tr("{name}: {text}", name=name, text=text)
 
 
 def print_findings(findings: "Findings", written: Path) -> None:
@@ -90,33 +106,35 @@ def print_findings(findings: "Findings", written: Path) -> None:
     _print_lines(findings.headlines, with_remarks=True)
     for name in findings.printed:
         if len(table := findings[name]):
-            _print_table(name, table[:_ROWS_SHOWN])
+            _print_table(tr_name(name), table[:_ROWS_SHOWN])
             if len(table) > _ROWS_SHOWN:
-                typer.echo(f"  The workbook has {len(table) - _ROWS_SHOWN} more rows.")
+                typer.echo("  " + tr("The workbook has {count} more rows.", count=len(table) - _ROWS_SHOWN))
     typer.echo()
     _print_end(findings.warnings, written)
 
 
 def _print_lines(lines: Sequence["Headline"], with_remarks: bool = False) -> None:
-    from epm.reports.content.figures import text_of
+    from epm.reports.content.figures import figure_of
 
-    width = max([24, *(len(line.name) for line in lines)])
-    for line in lines:
-        text = f"  {line.name:<{width}}{text_of(line):>14} {line.unit:<12}"
+    shown = list(map(figure_of, lines))
+    names = ["  " * line.name.startswith(" ") + own.name for line, own in zip(lines, shown, strict=True)]
+    width = max([24, *map(len, names)])
+    for name, line in zip(names, shown, strict=True):
+        text = f"  {name:<{width}}{line.text:>14} {line.unit:<12}"
         typer.echo((f"{text} {line.remark}" if with_remarks else text).rstrip())
 
 
 def print_comparison(comparison: "Comparison", written: Path) -> None:
     typer.secho(f"\n{comparison.name}", bold=True)
     (_, planned), (_, operated) = comparison["Variants"].groupby("Solved", sort=False)
-    _print_table("Each variant, as planned", planned.drop(columns="Solved"))
-    for name, title in (("Capacity", "Capacity"), ("Energy", "Output")):
+    _print_table(tr("Each variant, as planned"), planned.drop(columns="Solved"))
+    for name, title in (("Capacity", tr_noop("Capacity in {year}")), ("Energy", tr_noop("Output in {year}"))):
         if len(table := comparison[name]):
             last = table["Year"].max()
-            _print_table(f"{title} in {last}", table[table["Year"] == last].drop(columns="Year"))
-    _print_table("Each variant's plan, operated under mip", operated.drop(columns="Solved"))
+            _print_table(tr(title, year=last), table[table["Year"] == last].drop(columns="Year"))
+    _print_table(tr("Each variant's plan, operated under mip"), operated.drop(columns="Solved"))
     typer.echo()
-    _print_end([f"{solve}: {warning}" for solve, warning in comparison["Warnings"].to_numpy()], written)
+    _print_end([_headed(solve, warning) for solve, warning in comparison["Warnings"].to_numpy()], written)
 
 
 def _print_table(title: str, table: "pd.DataFrame") -> None:
@@ -130,7 +148,7 @@ def _print_table(title: str, table: "pd.DataFrame") -> None:
             digits = ".3%" if name == "Gap" else ".2%"
             if unit != "share":
                 digits = f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
-            column = column.map(lambda value, digits=digits: "" if math.isnan(value) else format(value, digits))
+            column = column.map(lambda value, digits=digits: "" if math.isnan(value) else number_text(value, digits))
         cells = [name, "" if unit == "share" else unit, *map(str, column)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if unit else cell.ljust(width) for cell in cells])
@@ -141,7 +159,7 @@ def _print_table(title: str, table: "pd.DataFrame") -> None:
 
 def _print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+        typer.echo(_headed(typer.style(tr("warning"), fg="yellow"), warning))
 
 
 def _print_first_warnings(warnings: Sequence[str]) -> None:
@@ -152,4 +170,4 @@ def _print_first_warnings(warnings: Sequence[str]) -> None:
 
 def _print_end(warnings: Sequence[str], written: Path) -> None:
     _print_first_warnings(warnings)
-    typer.echo(f"Results: {written}")
+    typer.echo(tr("Results: {path}", path=written))

@@ -13,10 +13,21 @@ _END_EFFECTS = "Of which end effects"
 
 
 class Headline(NamedTuple):
+    """A labelled figure. Programs go by its name and unit, so those may stay in English until it is shown."""
+
     name: str
     value: float | str
     unit: str = ""
     remark: str = ""
+
+
+def percent(number: str) -> str:
+    return number + number_marks()["%"]
+
+
+def area_text(area: str) -> str:
+    """Returns the name of a zone or a country as it is, and the word for the whole system in the language in use."""
+    return tr_name(area) if area == "System" else area
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
@@ -65,13 +76,15 @@ def _reliability(results: Results) -> Iterator[Headline]:
     ]
     if margins:
         margin, year, area, required = min(margins, key=lambda each: round(each[0], 6))
-        yield Headline("Least reserve margin", float(margin), "%", f"{area} in {year}; {required:.3g}% is required")
+        remark = tr("{area} in {year}; {required:.3g}% is required", area=area_text(area), year=year, required=required)
+        yield Headline(tr_noop("Least reserve margin"), float(margin), "%", remark)
     if len(losses := results.tables.get(LOSS_OF_LOAD, pd.DataFrame())):
         worst, target = losses.iloc[int(losses[LOLE].argmax())], lole_target(results)
         low, high = worst[list(LOLE_BOUNDS)]
-        remark = f"in {int(worst['Year'])}; from {low:.3g} to {high:.3g} with 95 % confidence"
-        remark += "" if target is None else f"; the target is {target:g}"
-        yield Headline("Highest LOLE", float(worst[LOLE]), "days/year", remark)
+        remark = tr("in {year}; from {low:.3g} to {high:.3g} with 95 % confidence", year=int(worst["Year"]), low=low, high=high)
+        if target is not None:
+            remark = tr("{remark}; the target is {target:g}", remark=remark, target=target)
+        yield Headline(tr_noop("Highest LOLE"), float(worst[LOLE]), "days/year", remark)
 
 
 def _headlines(results: Results) -> Iterator[Headline]:
@@ -82,51 +95,51 @@ def _headlines(results: Results) -> Iterator[Headline]:
     delivered = sums(results, "Carrier balance", "Demand", "Year") - sums(results, "Carrier balance", "Unmet", "Year")
     delivered = float(delivered.reindex(years["Year"], fill_value=0.0).to_numpy() @ column_of(years, "Weight"))
     demand, unserved = over_the_study(results, "Demand"), over_the_study(results, "Unserved")
-    span = f"{years['First year'].min()} to {years['Last year'].max()}"
+    span = tr("{first} to {last}", first=years["First year"].min(), last=years["Last year"].max())
     if "Aim" in about:
-        yield Headline("Status", results.status, remark=f"not the least-cost plan, but the cheapest for {about['Aim']}")
+        yield Headline(tr_noop("Status"), results.status, remark=tr("not the least-cost plan, but the cheapest for {aim}", aim=about["Aim"]))
     elif results.status == "optimal":
-        yield Headline("Status", results.status, remark="the least-cost plan, to within the gap")
+        yield Headline(tr_noop("Status"), results.status, remark=tr("the least-cost plan, to within the gap"))
     else:
-        yield Headline("Status", results.status, remark="the best plan found before the solve ended")
-    yield Headline("Gap", 100 * results.gap, "%", "the most by which a better plan could be cheaper")
+        yield Headline(tr_noop("Status"), results.status, remark=tr("the best plan found before the solve ended"))
+    yield Headline(tr_noop("Gap"), 100 * results.gap, "%", tr("the most by which a better plan could be cheaper"))
     if about["Variant"] != "lp":
-        yield Headline("Variant", about["Variant"], remark=f"prices are {about['Prices']}")
-    yield Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model")
+        yield Headline(tr_noop("Variant"), about["Variant"], remark=tr("prices are {kind}", kind=tr_name(about["Prices"])))
+    yield Headline(tr_noop("Audit"), results.audit, remark=tr("balances, limits and costs, checked apart from the model"))
     if len(conditions := results.tables.get("Hydro conditions", pd.DataFrame())):
         chances = sums(results, "Hydro conditions", "Probability", "Condition") / conditions["Year"].nunique()
-        each = ", ".join(f"{name} {100 * chance:.3g}%" for name, chance in chances.iloc[:-1].items())
-        yield Headline("Hydro conditions", str(len(chances) - 1), "(the figures are their mean)", each)
+        each = ", ".join(f"{name} {percent(number_text(100 * chance, '.3g'))}" for name, chance in chances.iloc[:-1].items())
+        yield Headline(tr_noop("Hydro conditions"), str(len(chances) - 1), tr("(the figures are their mean)"), each)
     after = end_effects(results)
-    remark = f"{span}, and the end effects" if after else span
-    yield Headline("Net present cost (NPV)", results.npv / 1e6, millions, remark)
-    remark = "annuities of new assets, fuel, O&M and all else that is paid; Real cost in the tables"
-    yield Headline("  Costs before penalties", paid / 1e6, millions, remark)
-    yield Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays")
+    remark = tr("{span}, and the end effects", span=span) if after else span
+    yield Headline(tr_noop("Net present cost (NPV)"), results.npv / 1e6, millions, remark)
+    remark = tr("annuities of new assets, fuel, O&M and all else that is paid; Real cost in the tables")
+    yield Headline("  " + tr_noop("Costs before penalties"), paid / 1e6, millions, remark)
+    yield Headline("  " + tr_noop("Penalties"), results.penalties / 1e6, millions, tr("prices put on shortfalls, which nobody pays"))
     if after:
-        remark = f"the part of the NPV that repeats {years['Year'].max()} after {years['Last year'].max()}"
-        yield Headline("End effects in the NPV", after / 1e6, millions, remark)
-    remark = "costs before penalties over power served, both discounted"
+        remark = tr("the part of the NPV that repeats {year} after {last}", year=years["Year"].max(), last=years["Last year"].max())
+        yield Headline(tr_noop("End effects in the NPV"), after / 1e6, millions, remark)
+    remark = tr("costs before penalties over power served, both discounted")
     if delivered > 0:
-        remark = "costs before penalties over power served, both discounted; includes making other carriers"
-    yield Headline("Cost per MWh", paid / served if served > 0 else "none served", f"{results.currency}/MWh", remark)
-    percent = 100 * unserved / demand if demand else 0
-    yield Headline("Unserved energy", unserved, "GWh", f"{span}; {percent:.2g}% of demand")
+        remark = tr("costs before penalties over power served, both discounted; includes making other carriers")
+    yield Headline(tr_noop("Cost per MWh"), paid / served if served > 0 else tr("none served"), f"{results.currency}/MWh", remark)
+    remark = tr("{span}; {share:.2g}% of demand", span=span, share=100 * unserved / demand if demand else 0)
+    yield Headline(tr_noop("Unserved energy"), unserved, "GWh", remark)
     yield from _reliability(results)
     if delivered > 0:
-        yield Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")
-    yield Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span)
+        yield Headline(tr_noop("Other carriers delivered"), delivered, "GWh", tr("{span}; see Carrier balance", span=span))
+    yield Headline(tr_noop("Emissions"), over_the_study(results, "CO2") / 1e6, "Mt CO2", span)
     built, capex, annuity, left = (
         column_of(results["Investment"], name).astype(float) for name in ("Built", "Capex", "Annuity", "Left to pay")
     )
-    invested, remark = column_of(overview, "Investment"), "the overnight cost of what is built, not discounted"
+    invested, remark = column_of(overview, "Investment"), tr("the overnight cost of what is built, not discounted")
     no_capex = (built > 0) & (annuity > 0) & (capex == 0)
-    yield _known_sum(Headline("Investment", float(invested.sum()), millions, remark), no_capex, "Capex")
-    remark = "due after the study ends; not discounted, and not in the NPV"
+    yield _known_sum(Headline(tr_noop("Investment"), float(invested.sum()), millions, remark), no_capex, "Capex")
+    remark = tr("due after the study ends; not discounted, and not in the NPV")
     if after:
-        remark = "due after the study and its end effects; not discounted, and not in the NPV"
+        remark = tr("due after the study and its end effects; not discounted, and not in the NPV")
     no_life = (annuity > 0) & left.isna()
-    yield _known_sum(Headline("Annuities left to pay", float(left.sum()), millions, remark), no_life, "Life")
+    yield _known_sum(Headline(tr_noop("Annuities left to pay"), float(left.sum()), millions, remark), no_life, "Life")
     yield from _of_finance(results)
 
 
@@ -137,13 +150,14 @@ def _of_finance(results: Results) -> Iterator[Headline]:
     years = table["Calendar year"].astype(int)
     if len(tariff):
         first, last = tariff.index[0], tariff.index[-1]
-        remark = f"as solved; nominal, in {years[first]}"
+        remark = tr("as solved; nominal, in {year}", year=years[first])
         if last != first:
-            remark += f"; {tariff[last]:,.{decimals_for(abs(tariff[last]))}f} in {years[last]}"
-        yield Headline("Cost-reflective tariff", float(tariff[first]), _unit_of(tariff), remark)
+            at_last = number_text(tariff[last], f",.{decimals_for(abs(tariff[last]))}f")
+            remark = tr("{remark}; {tariff} in {year}", remark=remark, tariff=at_last, year=years[last])
+        yield Headline(tr_noop("Cost-reflective tariff"), float(tariff[first]), _unit_of(tariff), remark)
     if len(subsidy):
-        remark = f"what the given tariff path needs from {years[subsidy.index[0]]} to {years.max()}; nominal, as solved"
-        yield Headline("Subsidy", float(subsidy.sum()), _unit_of(subsidy), remark)
+        remark = tr("what the given tariff path needs from {first} to {last}; nominal, as solved", first=years[subsidy.index[0]], last=years.max())
+        yield Headline(tr_noop("Subsidy"), float(subsidy.sum()), _unit_of(subsidy), remark)
 
 
 def _unit_of(column: pd.Series) -> str:
@@ -155,8 +169,8 @@ def _known_sum(line: Headline, is_unknown: pd.Series, column: str) -> Headline:
     if not is_unknown.any():
         return line
     if line.value:
-        return line._replace(unit=f"{line.unit} (incomplete: some new assets have an Annuity but no {column})")
-    return line._replace(value="unknown", unit=f"(new assets have an Annuity but no {column})")
+        return line._replace(unit=tr("{unit} (incomplete: some new assets have an Annuity but no {column})", unit=unit_text(line.unit), column=tr_name(column)))
+    return line._replace(value=tr("unknown"), unit=tr("(new assets have an Annuity but no {column})", column=tr_name(column)))
 
 
 def headlines(results: Results) -> list[Headline]:

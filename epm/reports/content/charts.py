@@ -57,27 +57,27 @@ class PlanCharts:
         return Series(name, self._years, plain(values), colour, kind)
 
     def _by_technology(self, figures: Mapping[Key, Array], per: float = 1.0) -> list[Series]:
-        return [self._series(name or "Other", own / per, colour_of(name)) for (name,), own in figures.items()]
+        return [self._series(name or tr("Other"), own / per, colour_of(name)) for (name,), own in figures.items()]
 
     def _by_place(self, figures: Iterable[tuple[str, Array]], kind: str) -> list[Series]:
-        return [self._series(name, own, self._places.get(name, NAVY), kind) for name, own in figures]
+        return [self._series(area_text(name), own, self._places.get(name, NAVY), kind) for name, own in figures]
 
     def _chart(self, title: str, unit: str, series: Sequence[Series], note: str = "") -> Iterator[Chart]:
         shown = [own for own in series if any(own.y) or (own.kind != "bar" and 0 in own.y)]
         if any(any(own.y) for own in shown):
-            yield Chart(title, unit, "time", shown[0].x, shown, note=note)
+            yield Chart(title, unit_text(unit), "time", shown[0].x, shown, note=note)
 
     def mix(self) -> Iterator[Chart]:
         is_coincident, peak = system_peak(self._results)
-        name = "Peak demand" if is_coincident else "Sum of zones' peaks"
+        name = tr("Peak demand") if is_coincident else tr("Sum of zones' peaks")
         series = self._by_technology(self._table("Capacity").by("Capacity", "Technology"))
         series.append(self._series(name, peak, DEMAND, "reference"))
-        yield from self._chart("Capacity by technology", "MW", series)
+        yield from self._chart(tr("Capacity by technology"), "MW", series)
         series, balance = self._by_technology(self._table("Energy").by("Output", "Technology")), self._table("Balance")
-        series += (self._series(name, balance.total(name), FLOWS[name]) for name in ("External imports", "Unserved"))
-        series.append(self._series("Demand", balance.total("Demand"), DEMAND, "reference"))
+        series += (self._series(tr_name(name), balance.total(name), FLOWS[name]) for name in ("External imports", "Unserved"))
+        series.append(self._series(tr_name("Demand"), balance.total("Demand"), DEMAND, "reference"))
         note = tr("Supply above demand goes to losses, storage, exports and other uses.")
-        yield from self._chart("Output by technology", "GWh", series, note)
+        yield from self._chart(tr("Output by technology"), "GWh", series, note)
 
     def builds(self) -> Iterator[Chart]:
         moved: dict[tuple[str, bool], Array] = {}
@@ -88,7 +88,7 @@ class PlanCharts:
                     own[self._years.index(change.year)] += size
         series = [
             Series(
-                name or "Other",
+                name or tr("Other"),
                 self._years,
                 plain(own),
                 colour_of(name),
@@ -96,23 +96,24 @@ class PlanCharts:
             )
             for (name, is_added), own in moved.items()
         ]
-        yield from self._chart("Built and retired", "MW", series, tr("Retirements are below the axis."))
+        yield from self._chart(tr("Built and retired"), "MW", series, tr("Retirements are below the axis."))
 
     def carriers(self) -> Iterator[Chart]:
-        series = self._by_technology(self._table("Carrier assets").by("Capacity", "Kind"))
-        yield from self._chart("Capacity for other carriers, by kind", "MW", series)
+        kinds = self._table("Carrier assets").by("Capacity", "Kind")
+        series = [self._series(tr_name(kind), own, colour_of(kind)) for (kind,), own in kinds.items()]
+        yield from self._chart(tr("Capacity for other carriers, by kind"), "MW", series)
 
     def costs(self) -> Iterator[Chart]:
         costs = self._table("Costs").by("Yearly", "Component")
         names = dict.fromkeys([*map(str, COMPONENTS), *(name for (name,) in costs)])
-        series = [self._series(name, costs[name,], cost_colour(name)) for name in names if (name,) in costs]
-        yield from self._chart("Yearly cost by component", self._money, series)
+        series = [self._series(tr_name(name), costs[name,], cost_colour(name)) for name in names if (name,) in costs]
+        yield from self._chart(tr("Yearly cost by component"), self._money, series)
 
     def prices(self) -> Iterator[Chart]:
         zones = self._table("Prices").split("Zone")
         series = self._by_place(((zone, own.value("Mean over hours")) for (zone,), own in zones.items()), "line")
         note = tr("This is the marginal cost of power, and not a tariff.")
-        yield from self._chart("Mean price by zone", f"{self._results.currency}/MWh", series, note)
+        yield from self._chart(tr("Mean price by zone"), f"{self._results.currency}/MWh", series, note)
 
     def tariff(self) -> Iterator[Chart]:
         if len(tariff := measures.tariff(self._results)):
@@ -122,10 +123,10 @@ class PlanCharts:
                 ("Given tariff", RED, "reference"),
             )
             series = [
-                Series(name, tariff.years, plain(tariff.value(name)), colour, kind) for name, colour, kind in lines
+                Series(tr_name(name), tariff.years, plain(tariff.value(name)), colour, kind) for name, colour, kind in lines
             ]
             note = tr("In nominal money, except the tariff at constant prices.")
-            yield from self._chart("Tariff path", tariff.unit("Cost-reflective tariff"), series, note)
+            yield from self._chart(tr("Tariff path"), tariff.unit("Cost-reflective tariff"), series, note)
 
     def reliability(self) -> Iterator[Chart]:
         margins = measures.reserve_margins(self._results)
@@ -134,46 +135,47 @@ class PlanCharts:
         for own in margins:
             required.setdefault(tuple(plain(own.limit.round(3))), []).append(own)
         for alike in required.values():
-            name = "Required" if len(required) == 1 else f"Required in {', '.join(own.area for own in alike)}"
+            areas = ", ".join(area_text(own.area) for own in alike)
+            name = tr_context("reserve margin", "Required") if len(required) == 1 else tr("Required in {areas}", areas=areas)
             colour = RED if len(required) == 1 else self._places.get(alike[0].area, NAVY)
             series.append(self._series(name, alike[0].limit, colour, "reference"))
-        yield from self._chart("Reserve margin", "%", series)
+        yield from self._chart(tr("Reserve margin"), "%", series)
         if len(losses := self._table(LOSS_OF_LOAD)):
             series = [
                 self._series("LOLE", losses.value("Days with a loss"), NAVY, "line"),
-                self._series("Top of its 95 % interval", losses.value("Days to"), "#A0B4D0", "curve"),
+                self._series(tr("Top of its 95 % interval"), losses.value("Days to"), "#A0B4D0", "curve"),
             ]
             if (target := lole_target(self._results)) is not None:
-                series.append(self._series("Target", np.full(len(self._years), target), RED, "reference"))
-            yield from self._chart("Loss-of-load expectation (LOLE)", "days/year", series)
+                series.append(self._series(tr("Target"), np.full(len(self._years), target), RED, "reference"))
+            yield from self._chart(tr("Loss-of-load expectation (LOLE)"), "days/year", series)
 
     def renewables(self) -> Iterator[Chart]:
         if (share := measures.renewable_share(self._results)) is not None:
-            series = [self._series("Renewable share", share, GREEN, "line")]
-            yield from self._chart("Renewable share of generation", "%", series)
+            series = [self._series(tr("Renewable share"), share, GREEN, "line")]
+            yield from self._chart(tr("Renewable share of generation"), "%", series)
         for area, own in self._by_area(measures.renewable_targets(self._results)):
-            series = [self._series("Counted towards the target", own.reached, GREEN, "line")]
-            series.append(self._series("Target", own.limit, RED, "reference"))
-            yield from self._chart(f"Renewable target of {area}", "% of demand", series)
+            series = [self._series(tr("Counted towards the target"), own.reached, GREEN, "line")]
+            series.append(self._series(tr("Target"), own.limit, RED, "reference"))
+            yield from self._chart(tr("Renewable target of {area}", area=area_text(area)), tr("% of demand"), series)
 
     def emissions(self) -> Iterator[Chart]:
         emitted, plants = self._table("Emissions"), self._table("Plants")
         per, unit = measures.in_tonnes(co2 := emitted.total("CO2"))
         if len(self._countries) > 1:
-            title = "Emissions by country"
+            title = tr("Emissions by country")
             series = self._by_place(((name, own / per) for (name,), own in emitted.by("CO2", "Country").items()), "bar")
         else:
-            title, series = "Emissions by technology", self._by_technology(plants.by("CO2", "Technology"), per)
+            title, series = tr("Emissions by technology"), self._by_technology(plants.by("CO2", "Technology"), per)
             if has_any((others := (co2 - plants.total("CO2")) / per).round(4)):
-                series.append(self._series("Making other carriers", others, GREY))
+                series.append(self._series(tr("Making other carriers"), others, GREY))
         apart: list[Chart] = []
         for area, own in self._by_area(measures.co2_caps(self._results)):
-            cap = self._series(f"Cap of {area}", own.limit / per, RED, "reference")
+            cap = self._series(tr("Cap of {area}", area=area_text(area)), own.limit / per, RED, "reference")
             if np.allclose(np.where(np.isnan(own.reached), co2, own.reached), co2, rtol=1e-4):
                 series.append(cap)
             else:  # a cap on a part would be misread against the whole
-                reached = self._series(area, own.reached / per, self._places.get(area, NAVY))
-                apart += self._chart(f"Emissions of {area} against its cap", unit, [reached, cap])
+                reached = self._series(area_text(area), own.reached / per, self._places.get(area, NAVY))
+                apart += self._chart(tr("Emissions of {area} against its cap", area=area_text(area)), unit, [reached, cap])
         yield from self._chart(title, unit, series)
         yield from apart
 

@@ -1,6 +1,7 @@
 """How figures are written, and which of a plan's labelled figures come first."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 from epm.inputs.base.report import listed
 from epm.reports.content.parts import Figure, Figures
@@ -9,24 +10,39 @@ from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, headlines
 
 _OF_THE_SOLVE = ("Status", "Gap", "Variant", "Audit")
+_VERDICTS = ("Status", "Audit", "Target")  # the figures whose value is one of epm's own words
 _GOOD = ("optimal", "passed", "met")
+_SIGNS = {"USD": "$", "$": "$", "EUR": "€", "€": "€"}
 
 
 def rounded(value: float) -> str:
     """Writes a figure for a sentence: a whole number from 100 up, and otherwise three digits."""
-    return (
-        f"{value:,.0f}" if abs(value) >= 99.95 else f"{round(float(f'{value:.3g}'), 6) + 0.0:f}".rstrip("0").rstrip(".")
-    )
+    if abs(value) >= 99.95:
+        return number_text(value, ",.0f")
+    return number_text(Decimal(f"{round(float(f'{value:.3g}'), 6) + 0.0:f}").normalize(), "f")
+
+
+def money(amount: float, unit: str) -> str:
+    """Writes money for a sentence. `unit` is that of a result table, such as `USD million` or `USD/MWh`."""
+    currency = unit.removesuffix(" million")
+    if current_language() == ENGLISH:  # which counts in millions, however large the sum
+        return f"{rounded(amount)} {unit}" if currency == unit else f"{currency} {rounded(amount)} million"
+    if currency == unit:
+        return f"{rounded(amount)}\xa0{unit_text(unit)}"
+    sign = _SIGNS.get(currency, f"\xa0{currency}")
+    if abs(amount) >= 999.5:
+        return tr_context("thousand millions, before a currency", "{amount} bn", amount=rounded(amount / 1000)) + sign
+    return tr_context("millions, before a currency", "{amount} m", amount=rounded(amount)) + sign
 
 
 def joined(items: Iterable[object], most: int = 6) -> str:
     """Lists things for a sentence, with "and" before the last. Beyond the `most`, they are only counted."""
     *others, last = words = list(map(str, items))
-    return f"{listed(others, most)} and {last}" if 1 < len(words) <= most else listed(words, most)
+    return tr("{others} and {last}", others=listed(others, most), last=last) if 1 < len(words) <= most else listed(words, most)
 
 
 def with_decimals(value: float, decimals: int) -> str:
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return number_text(round(value, decimals) + 0.0, f",.{decimals}f")
 
 
 def decimals_of(line: Headline) -> int:
@@ -40,15 +56,20 @@ def is_good(line: Headline) -> bool:
 
 
 def is_bad(line: Headline) -> bool:
-    return line.name in ("Status", "Audit", "Target") and not is_good(line)
+    return line.name in _VERDICTS and not is_good(line)
 
 
-def text_of(line: Headline) -> str:
-    return line.value if isinstance(line.value, str) else with_decimals(line.value, decimals_of(line))
+def figure_of(line: Headline) -> Figure:
+    """Returns a labelled figure as it is shown, in the language in use."""
+    if isinstance(line.value, str):
+        text = tr_name(line.value) if line.name in _VERDICTS else line.value
+    else:
+        text = with_decimals(line.value, decimals_of(line))
+    return Figure(tr(line.name.strip()), text, unit_text(line.unit), line.remark, is_bad(line))
 
 
 def figures_of(lines: Iterable[Headline]) -> Figures:
-    return Figures([Figure(line.name.strip(), text_of(line), line.unit, line.remark, is_bad(line)) for line in lines])
+    return Figures(list(map(figure_of, lines)))
 
 
 def labelled_figures(results: Results) -> tuple[list[Headline], list[Headline]]:

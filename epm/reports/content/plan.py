@@ -15,7 +15,7 @@ from epm.results.headlines import Headline
 from epm.results.standard import standard_tables
 from epm.results.standard.layout import model_years
 
-FINDINGS, FIGURES, WARNINGS, SOLVE = "Findings", "Main figures", "Warnings", "How the plan was solved"
+FINDINGS, FIGURES, WARNINGS, SOLVE = tr_noop("Findings"), tr_noop("Main figures"), tr_noop("Warnings"), tr_noop("How the plan was solved")
 _EARLY_WARNINGS, _CLOSEST = 5, 15
 
 
@@ -47,7 +47,7 @@ def plan_of(name: str, results: Results) -> Plan:
     if "Build sequence" in tables:
         building.append(tables.pop("Build sequence"))
     if len(rejected := results["Not built"]):
-        building.append(table_of("Candidates that are closest to being built", rejected[:_CLOSEST]))
+        building.append(table_of(tr("Candidates that are closest to being built"), rejected[:_CLOSEST]))
     said = {finding.text for finding in summary.findings}
     warnings = [Paragraph(text, "warning") for text in summary.warnings if text not in said]
     early, late = warnings[:_EARLY_WARNINGS], warnings[_EARLY_WARNINGS:]
@@ -55,19 +55,19 @@ def plan_of(name: str, results: Results) -> Plan:
         early.append(Paragraph(tr("The end of the report has {count} more.", count=len(late)), "note"))
     solve: list[Part] = [figures_of(summary.solve), Paragraph(_provenance(results), "note")]
     if len(errors := results["Day errors"]):
-        solve.append(table_of("Error of the representative days, against the whole year", errors))
+        solve.append(table_of(tr("Error of the representative days, against the whole year"), errors))
     sections = _sections(
-        (FINDINGS, [*summary.findings, *charts.mix()]),
-        (FIGURES, [figures_of(summary.figures)]),
-        (WARNINGS, early),
-        ("What is built", building),
-        ("Costs and prices", [*charts.costs(), *charts.tariff(), *charts.prices()]),
-        ("Reliability", charts.reliability()),
-        ("Renewables and emissions", [*charts.renewables(), *charts.emissions()]),
-        ("Zones and trade", [Slot("map")]),
-        ("Dispatch", [Slot("dispatch")]),
+        (tr(FINDINGS), [*summary.findings, *charts.mix()]),
+        (tr(FIGURES), [figures_of(summary.figures)]),
+        (tr(WARNINGS), early),
+        (tr("What is built"), building),
+        (tr("Costs and prices"), [*charts.costs(), *charts.tariff(), *charts.prices()]),
+        (tr("Reliability"), charts.reliability()),
+        (tr("Renewables and emissions"), [*charts.renewables(), *charts.emissions()]),
+        (tr("Zones and trade"), [Slot("map")]),
+        (tr("Dispatch"), [Slot("dispatch")]),
     )
-    closing = _sections(("Standard tables", tables.values()), ("More warnings", late), (SOLVE, solve))
+    closing = _sections((tr("Standard tables"), tables.values()), (tr("More warnings"), late), (tr(SOLVE), solve))
     return Plan(name, _subtitle(results), sections, closing)
 
 

@@ -1,6 +1,9 @@
 """The chart of the screening curves that matter most."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from itertools import pairwise
+from typing import Any
 
 import pandas as pd
 
@@ -28,7 +31,7 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     series = []
     for own in ranges:
         x, y = [own["From"], own["To"]], [own["Cost at start"], own["Cost at end"]]
-        series.append(Series(f"Least cost: {own['Name']}", x, y, GREY, "band", in_legend=False))
+        series.append(Series(tr("Least cost: {plant}", plant=own["Name"]), x, y, GREY, "band", in_legend=False))
     for own in curves.to_dict("records"):
         x = [own["Lowest capacity factor"], own["Highest capacity factor"]]
         y = [own["Cost at lowest"], own["Cost at highest"]]
@@ -36,9 +39,9 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     for own in points.to_dict("records"):
         x, y = [own["Lowest capacity factor"]], [own["Cost at lowest"]]
         series.append(Series(own["Name"], x, y, colour_of(own["Technology"]), "points"))
-    for own in (own for own in ranges if own["Ends at"].startswith("the crossing")):
-        x, y, labels = [own["To"]], [own["Cost at end"]], [f"{own['To']:.1%}"]
-        series.append(Series(f"Crossing: {own['Name']}", x, y, "#000000", "points", labels, in_legend=False))
+    for own in (own for own, following in pairwise(ranges) if _crosses(own, following)):
+        x, y, labels = [own["To"]], [own["Cost at end"]], [number_text(own["To"], ".1%")]
+        series.append(Series(tr("Crossing: {plant}", plant=own["Name"]), x, y, "#000000", "points", labels, in_legend=False))
     notes = [tr("The grey band is the least-cost envelope of the dispatchable candidates.")] if ranges else []
     if (drawn := len(curves) + len(points)) < count:
         notes.append(
@@ -46,15 +49,21 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
                 "{drawn} of {count} are drawn, with the cheapest of each technology. {curves} has all.",
                 drawn=drawn,
                 count=count,
-                curves=CURVES,
+                curves=tr_name(CURVES),
             )
         )
     top = _HEADROOM * max(
         [*(own["Cost at end"] for own in ranges), *points["Cost at highest"], *curves["Cost at lowest"]]
     )
     cut = float(f"{top:.2g}") if len(curves) and 0 < top < curves["Cost at highest"].max() else None
-    title = f"Screening curves, {every['Year'].iloc[0]}"
-    yield Chart(title, unit, "share", [], series, "Capacity factor", top=cut, note=" ".join(notes))
+    title = tr("Screening curves, {year}", year=every["Year"].iloc[0])
+    yield Chart(title, unit_text(unit), "share", [], series, tr("Capacity factor"), top=cut, note=" ".join(notes))
+
+
+def _crosses(own: Mapping[Hashable, Any], following: Mapping[Hashable, Any]) -> bool:
+    """Whether a range of the envelope ends where the next begins, and at the same cost."""
+    is_level = math.isclose(own["Cost at end"], following["Cost at start"], rel_tol=1e-7)
+    return is_level and own["To"] == following["From"]
 
 
 def _chosen(table: pd.DataFrame, first: list[str], most: int) -> pd.DataFrame:

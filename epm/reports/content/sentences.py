@@ -9,7 +9,7 @@ import numpy as np
 from epm.case.time import Array
 from epm.language import tr
 from epm.reports.content import measures
-from epm.reports.content.figures import joined, rounded
+from epm.reports.content.figures import joined, money, rounded
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
 from epm.results.headlines import Headline, lole_target
@@ -22,16 +22,16 @@ from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
 _MOST_TECHNOLOGIES, _MOST_PROJECTS = 8, 4
 # By the kind of shortfall, or for a missed limit by its sheet.
 _MISSED = {
-    "Surplus": "Surplus power is dumped in {years}.",
-    "Unmet carrier demand": "The demand for heat, hydrogen or another carrier is not met in full in {years}.",
-    "Unmet planning reserve": "The required reserve margin is missed in {years}.",
-    "Unmet zonal reserve": "A zone's required reserve margin is missed in {years}.",
-    "Unmet spinning reserve": "The spinning reserve falls short in {years}.",
-    RENEWABLE_TARGETS.name: "The renewable target is missed in {years}.",
-    CO2_CAPS.name: "The CO2 cap is exceeded in {years}.",
-    CO2_BUDGETS.name: "The CO2 budget is exceeded in {years}.",
+    "Surplus": tr_noop("Surplus power is dumped in {years}."),
+    "Unmet carrier demand": tr_noop("The demand for heat, hydrogen or another carrier is not met in full in {years}."),
+    "Unmet planning reserve": tr_noop("The required reserve margin is missed in {years}."),
+    "Unmet zonal reserve": tr_noop("A zone's required reserve margin is missed in {years}."),
+    "Unmet spinning reserve": tr_noop("The spinning reserve falls short in {years}."),
+    RENEWABLE_TARGETS.name: tr_noop("The renewable target is missed in {years}."),
+    CO2_CAPS.name: tr_noop("The CO2 cap is exceeded in {years}."),
+    CO2_BUDGETS.name: tr_noop("The CO2 budget is exceeded in {years}."),
 }
-_OTHER_MISS = "A requirement is missed in {years} ({what})."
+_OTHER_MISS = tr_noop("A requirement is missed in {years} ({what}).")
 _LARGER_UNITS = {"MWh": "GWh", "t": "kt"}
 
 
@@ -39,13 +39,13 @@ def findings(results: Results, figures: Iterable[Headline]) -> list[Paragraph]:
     """Says what a plan comes to. `figures` are its labelled figures, so that the two cannot differ."""
     by_name = {line.name.strip(): line for line in figures}
     topics = {
-        "Demand": _demand(results),
-        "What to build": _builds(results),
-        "Cost": _cost(results, by_name),
-        "Tariff": _tariff(results, by_name),
-        "Renewables": _renewables(results),
-        "Reliability": _reliability(results),
-        "Emissions": _emissions(results),
+        tr("Demand"): _demand(results),
+        tr("What to build"): _builds(results),
+        tr("Cost"): _cost(results, by_name),
+        tr("Tariff"): _tariff(results, by_name),
+        tr("Renewables"): _renewables(results),
+        tr("Reliability"): _reliability(results),
+        tr("Emissions"): _emissions(results),
     }
     said = ((topic, " ".join(sentences)) for topic, sentences in topics.items())
     return [*alerts(results), *(Paragraph(text, topic=topic) for topic, text in said if text)]
@@ -58,8 +58,8 @@ def alerts(results: Results) -> list[Paragraph]:
         doubts.append(tr("This is not the least-cost plan, but the cheapest for {aim}.", aim=aim))
     misses = [*_unserved(results), *_lole_missed(results), *_other_shortfalls(results)]
     return [
-        *(Paragraph(text, "alert", "Caution") for text in doubts),
-        *(Paragraph(text, "alert", "Shortfall") for text in misses),
+        *(Paragraph(text, "alert", tr("Caution")) for text in doubts),
+        *(Paragraph(text, "alert", tr("Shortfall")) for text in misses),
     ]
 
 
@@ -75,7 +75,11 @@ def _in_years(every: Sequence[int], years: Iterable[int]) -> str:
             runs[-1].append(year)
         else:
             runs.append([year])
-    return joined([text for run in runs for text in ([f"{run[0]} to {run[-1]}"] if run[2:] else map(str, run))])
+    return joined([text for run in runs for text in ([_span(run)] if run[2:] else map(str, run))])
+
+
+def _span(years: Sequence[int]) -> str:
+    return tr_context("years, after the word in", "{first} to {last}", first=years[0], last=years[-1])
 
 
 def _ends(years: Iterable[int], values: Array) -> tuple[int, str, int, str] | None:
@@ -119,15 +123,16 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
         size, year, area = max(rows)
         if size >= 10_000 and unit in _LARGER_UNITS:
             size, unit = size / 1000, _LARGER_UNITS[unit]
+        unit = unit_text(unit)
         years = _in_years(short.years, (year for _, year, _ in rows))
-        missed = _MISSED.get(kind, _OTHER_MISS).format(years=years, what=kind)
+        missed = tr(_MISSED.get(kind, _OTHER_MISS), years=years, what=tr_name(kind))
         if len(rows) == 1:
             yield tr(
                 "{missed} The amount is {size} {unit}, for {area}.",
                 missed=missed,
                 size=rounded(size),
                 unit=unit,
-                area=area,
+                area=area_text(area),
             )
         else:
             yield tr(
@@ -135,7 +140,7 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
                 missed=missed,
                 size=rounded(size),
                 unit=unit,
-                area=area,
+                area=area_text(area),
                 year=year,
             )
 
@@ -169,7 +174,7 @@ def _largest(sizes: Iterable[tuple[str, float]], most: int = _MOST_PROJECTS) -> 
     for name, size in sizes:
         summed[name] += size
     by_size = sorted(summed.items(), key=lambda each: -each[1])
-    return joined([f"{name} ({rounded(size)} MW)" for name, size in by_size], most)
+    return joined([tr("{name} ({size} MW)", name=name, size=rounded(size)) for name, size in by_size], most)
 
 
 def _builds(results: Results) -> Iterator[str]:
@@ -205,8 +210,7 @@ def _builds(results: Results) -> Iterator[str]:
 
 
 def _amount(line: Headline) -> str:
-    amount, currency = rounded(float(line.value)), line.unit.removesuffix(" million")
-    return f"{amount} {line.unit}" if currency == line.unit else f"{currency} {amount} million"
+    return money(float(line.value), line.unit)
 
 
 def _cost(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
@@ -229,7 +233,7 @@ def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
     tariff = measures.tariff(results)
     if not (ends := _ends(tariff.years, tariff.value("Cost-reflective tariff"))):
         return
-    (first, start, last, end), unit = ends, tariff.unit("Cost-reflective tariff")
+    (first, start, last, end), unit = ends, unit_text(tariff.unit("Cost-reflective tariff"))
     if first == last:
         yield tr("A tariff that covers all costs is {start} {unit} in {first}.", start=start, unit=unit, first=first)
     else:
@@ -301,17 +305,17 @@ def _reliability(results: Results) -> Iterator[str]:
             tr(
                 "The tightest reserve margin is {margin}%, for {area} in {year}, where {required}% is required.",
                 margin=rounded(round(margin, 1)),
-                area=area,
+                area=area_text(area),
                 year=year,
                 required=rounded(round(required, 1)),
             )
         )
     if len(losses := LongTable.of(results, LOSS_OF_LOAD)):
         lole = losses.value("Days with a loss")
-        days, year = rounded(float(f"{np.nanmax(lole):.2g}")), years[int(np.nanargmax(lole))]
+        days, year = float(f"{np.nanmax(lole):.2g}"), years[int(np.nanargmax(lole))]
         yield tr(
             "With random outages, power is short on {days} days a year (LOLE) in the worst year, {year}.",
-            days=days,
+            days=rounded(days),
             year=year,
         )
         if (target := lole_target(results)) is not None:
@@ -339,10 +343,10 @@ def _emissions(results: Results) -> Iterator[str]:
         )
         if co2.max() > 1.05 * max(co2[0], co2[-1], 0):
             yield tr(
-                "They peak at {co2} {unit} in {years}.",
+                "They peak at {co2} {unit} in {year}.",
                 co2=rounded(co2.max() / per),
                 unit=unit,
-                years=overview.years[int(co2.argmax())],
+                year=overview.years[int(co2.argmax())],
             )
     if measures.co2_caps(results):
         yield tr("A CO2 cap is exceeded.") if _is_missed(results, CO2_CAPS.name) else tr("Every CO2 cap is kept.")

@@ -93,7 +93,7 @@ def _column(header: str, cells: Sequence[Any]) -> tuple[list[str], bool]:
         if pd.isna(cell) or not math.isfinite(cell):
             return ""
         if header.endswith("[share]"):
-            return f"{with_decimals(100 * cell, 1)}%"
+            return percent(with_decimals(100 * cell, 1))
         return f"{cell:.0f}" if is_year else with_decimals(cell, decimals)
 
     return list(map(text, cells)), bool(sizes)

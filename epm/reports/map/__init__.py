@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -84,16 +85,17 @@ class PlanMap:
     def notes(self) -> list[str]:
         """The sentences that go under the map."""
         if not self._projection:
-            return [words.HOW_TO_PLACE]
-        return [note for note, holds in ((words.STRAIGHT, self.corridors), (words.BORDERS, self.lands)) if holds]
+            return [tr(words.HOW_TO_PLACE)]
+        return [note for note, holds in ((tr(words.STRAIGHT), self.corridors), (tr(words.BORDERS), self.lands)) if holds]
 
     def title(self, year: int, mix: Mix = CAPACITY) -> str:
-        return words.MAP_TITLES[mix].format(year=year)
+        return tr(words.MAP_TITLES[mix], year=year)
 
     def table(self, year: int) -> Table:
         """Returns the figures behind the lines of one year's map."""
         rows = [[*own, own.net] for own in self.corridors.get(year, ())]
-        return table_of(words.TABLE_TITLE.format(year=year), pd.DataFrame(rows, columns=words.HEADERS))
+        table = table_of(tr(words.TABLE_TITLE, year=year), pd.DataFrame(rows, columns=words.HEADERS))
+        return replace(table, headers=list(map(tr, words.HEADERS)))
 
     def svg(self, year: int, mix: Mix = CAPACITY) -> str:
         """Returns the whole map of one year."""
@@ -104,7 +106,7 @@ class PlanMap:
         frame = [[(0.5, 0.5), (WIDTH, 0.5), (WIDTH, self._height), (0.5, self._height)]]
         if not (projection := self._projection):
             yield Figure(frame, "white", _GRID)
-            yield Label((12, 18), words.SCHEMATIC, fill=GREY, role="schematic")
+            yield Label((12, 18), tr(words.SCHEMATIC), fill=GREY, role="schematic")
             return
         meridians, parallels = projection.graticule(0), projection.graticule(1)
         yield Figure(frame, _PAPER)
@@ -120,19 +122,19 @@ class PlanMap:
         length, y = round_number(130 / projection.km), self._height - 12
         end = 14 + length * projection.km
         yield Figure([[(14, y - 4), (14, y), (end, y), (end, y - 4)]], stroke=GREY, width=1.2)
-        yield Label((end + 6, y - 2), words.DISTANCE.format(length=words.figure(length)), 11, GREY)
+        yield Label((end + 6, y - 2), tr(words.DISTANCE, length=words.figure(length)), 11, GREY)
         if self._bottom > self._height:
-            yield Label((0, self._height + 15), words.UNPLACED, fill=GREY, role="unplaced")
+            yield Label((0, self._height + 15), tr(words.UNPLACED), fill=GREY, role="unplaced")
 
     def shapes(self, year: int, mix: Mix = CAPACITY) -> Iterator[Shape]:
         """Yields the lines, circles, labels and legend of one year, from the bottom up."""
         ends = {own: self._ends(own, year, mix) for own in self.corridors.get(year, ())}
         new = {own: both for own, both in ends.items() if own.new}
         for own, both in new.items():
-            tip = words.NEW_TIP.format(sender=own.sender, receiver=own.receiver, size=words.figure(own.new), year=year)
+            tip = tr(words.NEW_TIP, sender=own.sender, receiver=own.receiver, size=words.figure(own.new), year=year)
             yield Figure([both.tolist()], stroke=_NEW, width=self._thickness(own.net) + 6, tip=tip, role="new-line")
         for own, both in ends.items():
-            tip = words.FLOW_TIP.format(sender=own.sender, receiver=own.receiver, net=words.figure(own.net))
+            tip = tr(words.FLOW_TIP, sender=own.sender, receiver=own.receiver, net=words.figure(own.net))
             if own.net > _NO_FLOW:
                 yield _arrow(both, self._thickness(own.net))._replace(tip=tip, role="flow")
             else:
@@ -174,7 +176,7 @@ class PlanMap:
         yield Sector(at, radius + 0.7, "white", GREY, tip=zone, role="zone")
         for name in (name for name in self._colours if name in amounts):
             figures = {"amount": words.figure(amounts[name]), "total": words.figure(total), "unit": mix.unit}
-            tip = words.SLICE_TIP.format(zone=zone, technology=name or words.NO_TECHNOLOGY, **figures)
+            tip = tr(words.SLICE_TIP, zone=zone, technology=name or tr(words.NO_TECHNOLOGY), **figures)
             end = start + amounts[name] / total
             yield Sector(at, radius, self._colours[name], "", start, end, tip, "slice")
             start = end
@@ -200,7 +202,7 @@ class PlanMap:
         """Yields the size of each new line, the largest first, where there is room: on the line, or beside it."""
         room = Room(self._bottom, self._room.taken)
         for own in sorted(new, key=lambda corridor: -corridor.new):
-            (start, end), text = new[own], words.NEW_SIZE.format(size=words.figure(own.new))
+            (start, end), text = new[own], tr(words.NEW_SIZE, size=words.figure(own.new))
             size = np.array([text_width(text, self._font) + 6, self._font + 3])
             along = (end - start) / (math.dist(start, end) or 1)
             across = along[::-1] * (1, -1)
@@ -216,15 +218,15 @@ class PlanMap:
     def _legend(self, mix: Mix) -> Iterator[Shape]:
         left, y = WIDTH + 18, 10.0
         if largest := self._largest[mix]:
-            yield Label((left, y), words.TECHNOLOGY, is_bold=True)
+            yield Label((left, y), tr(words.TECHNOLOGY), is_bold=True)
             used = {name for own in self._mixes[mix].values() for name in own}
             for name in (name for name in self._colours if name in used):
                 y += _ROW
                 square = [(left, y - 6), (left + 12, y - 6), (left + 12, y + 6), (left, y + 6)]
-                text = shortened(name or words.NO_TECHNOLOGY, 12, _LEGEND - 38)
+                text = shortened(name or tr(words.NO_TECHNOLOGY), 12, _LEGEND - 38)
                 yield Figure([square], self._colours[name], tip=name, role="key")
                 yield Label((left + 18, y), text, 12, role="technology")
-            yield Label((left, y := y + 1.6 * _ROW), words.CIRCLES[mix], is_bold=True)
+            yield Label((left, y := y + 1.6 * _ROW), tr(words.CIRCLES[mix]), is_bold=True)
             top, floor = round_number(largest), largest * (self._least / self._full) ** 2
             widest = self._radius_of(top, mix)
             y += 18 + 2 * widest
@@ -237,8 +239,8 @@ class PlanMap:
                     yield Label((left + 2 * widest + 12, y - 2 * radius), words.figure(amount), 12)
             totals = [sum(self._mixes[mix].get((year, zone), {}).values()) for year in self.years for zone in self._at]
             for radius, text, is_used in (
-                (self._least, words.UP_TO.format(amount=words.figure(floor)), any(0 < own < floor for own in totals)),
-                (self._least / 2, words.NO_AMOUNT, not all(totals)),
+                (self._least, tr(words.UP_TO, amount=words.figure(floor)), any(0 < own < floor for own in totals)),
+                (self._least / 2, tr(words.NO_AMOUNT), not all(totals)),
             ):
                 if is_used:
                     yield Sector((left + widest, y := y + _ROW), radius, stroke=GREY)
@@ -253,18 +255,18 @@ class PlanMap:
             return [(left, y), (left + 44, y)]
 
         if self._most_flow > _NO_FLOW:
-            yield Label((left, y), words.FLOWS, is_bold=True)
+            yield Label((left, y), tr(words.FLOWS), is_bold=True)
             floor = self._most_flow * _THINNEST_FLOW / _WIDEST_FLOW
             rows = [(top := round_number(self._most_flow), words.figure(top))]
-            for net, text in (*rows, (floor, words.UP_TO.format(amount=words.figure(floor)))):
+            for net, text in (*rows, (floor, tr(words.UP_TO, amount=words.figure(floor)))):
                 yield _arrow(np.array(sample(y := y + 22)), self._thickness(net))
                 yield Label((left + 52, y), text, 12)
         if any(own.net <= _NO_FLOW for own in every):
             yield Figure([sample(y := y + 22)], stroke=_IDLE)
-            yield Label((left + 52, y), words.NO_FLOW, 12)
+            yield Label((left + 52, y), tr(words.NO_FLOW), 12)
         if any(own.new for own in every):
             yield Figure([sample(y := y + 22)], stroke=_NEW, width=8)
-            yield Label((left + 52, y), words.NEW_LINE, 12, RED)
+            yield Label((left + 52, y), tr(words.NEW_LINE), 12, RED)
 
 
 def _mainland(land: Land) -> list[Array]:
@@ -300,5 +302,5 @@ def _arrow(ends: Array, thickness: float) -> Figure:
 
 
 def _degrees(value: float, axis: int) -> str:
-    text = f"{abs(round(value, 6)):g}"
-    return f"{text}°" if text in ("0", "180") else words.DEGREES[axis][int(value < 0)].format(degrees=text)
+    text = number_text(abs(round(value, 6)), "g")
+    return f"{text}°" if text in ("0", "180") else tr(words.DEGREES[axis][int(value < 0)], degrees=text)

@@ -30,8 +30,9 @@ def write_page(
     digests = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts)
     # Packed, no name can end the element that holds it. The policy lets nothing run but these two scripts.
     packed = base64.b64encode(gzip.compress(json.dumps(figures, allow_nan=False).encode(), 6, mtime=0)).decode()
+    needs_script = tr("This report needs JavaScript.")
     page = f"""<!DOCTYPE html>
-<html lang="en">
+<html lang="{current_language()}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -42,7 +43,7 @@ def write_page(
 <style>{(own / "page.css").read_text("utf-8")}</style>
 </head>
 <body>
-<noscript>This report needs JavaScript.</noscript>
+<noscript>{html.escape(needs_script)}</noscript>
 <main></main>
 <script type="text/plain" id="figures">{packed}</script>
 <script>{scripts[0]}</script>

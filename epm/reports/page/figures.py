@@ -32,8 +32,24 @@ def figures_of(runs: Runs | None, findings: Sequence[Findings]) -> dict[str, Any
         "title": report.title,
         "report": _as_data(report),
         "colours": list(colours(map(str, technologies)).items()),
-        "flowColours": list(FLOWS.items()),
+        "flowColours": [[tr_name(name), colour] for name, colour in FLOWS.items()],
+        "words": _words(),
+        "marks": number_marks(),
         "plans": [[name, _plan(results)] for name, results in shown.items()],
+    }
+
+
+def _words() -> dict[str, str]:
+    """Returns the words of the page's script, which has none of its own."""
+    return {
+        "demand": tr_name("Demand"),
+        "price": tr_name("Price"),
+        "zone": tr_name("Zone"),
+        "year": tr_name("Year"),
+        "day": tr_name("Day"),
+        "scenario": tr_name("Scenario"),
+        "balance": tr("Supply, demand and other uses"),
+        "marginalCost": tr("Marginal cost"),
     }
 
 
@@ -74,7 +90,7 @@ def _dispatch(results: Results) -> dict[str, Any]:
         series = {"made": [[name, _rounded(values)] for name, values in own.iterrows()]}
         for side, names in (("sources", _OTHER_SOURCES), ("uses", _OTHER_USES)):
             used = (name for name in names if name in rows and rows[name].abs().max() > 1e-3)
-            series[side] = [[name, _rounded(rows[name])] for name in used]
+            series[side] = [[tr_name(name), _rounded(rows[name])] for name in used]
         zones.append([zone, {**series, "demand": _rounded(rows["Demand"]), "price": _rounded(rows["Price"], 2)}])
     first_year = steps[steps.get_level_values(0) == steps[0][0]]
     return {"steps": [list(step[1:]) for step in first_year], "zones": zones}

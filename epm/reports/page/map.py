@@ -22,7 +22,7 @@ class PageMap:
     years: Sequence[MapYear]
     mixes: Sequence[str]
     notes: Sequence[str]
-    pickers: Sequence[str] = (words.PICK_YEAR, words.PICK_MIX)
+    pickers: Sequence[str]
 
 
 def map_figures(results: Results) -> PageMap | None:
@@ -33,4 +33,5 @@ def map_figures(results: Results) -> PageMap | None:
         titles = {mix: drawn.title(year, mix) for mix in words.MIXES}
         views = [(title, as_svg(drawn.shapes(year, mix), *drawn.size, title)) for mix, title in titles.items()]
         years.append(MapYear(year, views, drawn.table(year)))
-    return PageMap(as_svg(drawn.ground(), *drawn.size, ""), years, list(words.MIXES.values()), drawn.notes)
+    mixes, pickers = list(map(tr, words.MIXES.values())), [tr(words.PICK_YEAR), tr(words.PICK_MIX)]
+    return PageMap(as_svg(drawn.ground(), *drawn.size, ""), years, mixes, drawn.notes, pickers)

@@ -4,7 +4,7 @@ const SYMBOLS = ["circle", "square", "diamond", "triangle-up"], DASHES = ["solid
 const LEGEND_ACROSS = 440, LETTER = 7, LEGEND_LINE = 21;  // pixels
 const LONG_WORD = /\S{16}/;  // it may be broken on paper, or it would widen its table
 const SHORT_TABLE = 35;  // rows, which are kept on one page
-let figures, colours;
+let figures, colours, words, marks;
 
 // Names go into the page as text nodes. Plotly reads its labels as markup, so there they are escaped.
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -57,6 +57,7 @@ function chart(parent, title, unit, traces, layout = {}, note = "") {
   const whole = {
     height: 235 + axis + legend, margin: { l: 50, r: 14, t: 10, b: axis },
     font: { size: 13, family: "system-ui, sans-serif", color: "#333" }, barmode: "relative", showlegend: true,
+    separators: marks["."] + marks[","],
     legend: { orientation: "h", traceorder: "normal", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom", maxheight: 5000, tracegroupgap: 0, font: { size: 12 } },
     ...layout,
     xaxis: { type: "category", automargin: true, ticklabelstandoff: 3, ...layout.xaxis },
@@ -98,7 +99,7 @@ function showChart(parent, { title, unit, axis, x, series, x_title, is_horizonta
     time: { type: "linear", tickformat: "d", range: [x[0] - 0.6 * step, x.at(-1) + 0.6 * step], ...isCrowded ? { tickmode: "auto" } : { tickvals: x } },
     category: { type: "category", categoryarray: x.map(plain), ...is_horizontal ? { autorange: "reversed", dtick: 1 } : {} },
     number: { type: "linear" },
-    share: { type: "linear", range: [0, 1], tickformat: ".0%" },
+    share: { type: "linear", range: [0, 1], tickformat: ".0%", labelalias: Object.fromEntries(Array.from({ length: 101 }, (_, at) => [`${at}%`, at + marks["%"]])) },
   }[axis];
   Object.assign(along, { showgrid: false }, x_title ? { title: { text: plain(x_title), standoff: 6, font: { size: 13 } } } : {});
   const up = { type: "linear", exponentformat: "none", ...top ? { range: [0, top] } : { rangemode: from_zero ? "tozero" : "normal" } };
@@ -159,17 +160,17 @@ function dispatch(parent, plan) {
       type: "bar", name: plain(name), x, y: cut(values).map((value) => sign * value), marker: { color: colourOf(name) },
     })).filter((trace) => trace.y.some(Boolean));
     const ofFlow = (name) => new Map(figures.flowColours).get(name);
-    const demand = { name: "Demand", x, y: cut(own.demand), mode: "lines", line: { color: "black", shape: "hvh" } };
+    const demand = { name: words.demand, x, y: cut(own.demand), mode: "lines", line: { color: "black", shape: "hvh" } };
     const traces = [...bars(own.made, 1, (name) => colours.get(name)), ...bars(own.sources, 1, ofFlow), ...bars(own.uses, -1, ofFlow)];
     const pair = add(place, "div", "", "pair");
-    chart(pair, "Supply, demand and other uses", "MW", [...traces, demand], { bargap: 0, xaxis: { nticks: 8 } });
-    const price = { name: "Price", x, y: cut(own.price), mode: "lines", line: { color: "#1F3864", shape: "hvh" } };
-    chart(pair, "Marginal cost", plan.price, [price], { showlegend: false, xaxis: { nticks: 8 }, yaxis: { rangemode: "tozero" } });
+    chart(pair, words.balance, "MW", [...traces, demand], { bargap: 0, xaxis: { nticks: 8 } });
+    const price = { name: words.price, x, y: cut(own.price), mode: "lines", line: { color: "#1F3864", shape: "hvh" } };
+    chart(pair, words.marginalCost, plan.price, [price], { showlegend: false, xaxis: { nticks: 8 }, yaxis: { rangemode: "tozero" } });
   };
   const redraw = () => (draw(), drawCharts());
-  const zone = picker(controls, "Zone", zones.map(([name]) => name), redraw);
-  const year = picker(controls, "Year", plan.years, redraw, plan.years.length - 1);
-  const day = picker(controls, "Day", days.map(({ name }) => name), redraw);
+  const zone = picker(controls, words.zone, zones.map(([name]) => name), redraw);
+  const year = picker(controls, words.year, plan.years, redraw, plan.years.length - 1);
+  const day = picker(controls, words.day, days.map(({ name }) => name), redraw);
   draw();
 }
 
@@ -199,6 +200,7 @@ async function start() {
   const packed = Uint8Array.from(atob(document.getElementById("figures").textContent), (letter) => letter.charCodeAt(0));
   figures = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   colours = new Map(figures.colours);
+  ({ words, marks } = figures);
   const main = document.querySelector("main"), { report } = figures;
   const { logo, text } = figures.cover;
   if (logo) Object.assign(add(main, "img", "", "logo"), { src: `data:image/png;base64,${logo}`, alt: "" });
@@ -215,7 +217,7 @@ async function start() {
     showSections(closing, plan.closing);
   };
   const names = report.plans.map(({ name }) => name);
-  const run = names.length > 1 ? picker(controls, "Scenario", names, () => (draw(), drawCharts())) : null;
+  const run = names.length > 1 ? picker(controls, words.scenario, names, () => (draw(), drawCharts())) : null;
   if (names.length) draw();
   showSections(studies, report.studies);
   add(main, "footer", report.footer);

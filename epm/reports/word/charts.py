@@ -20,7 +20,7 @@ from lxml.etree import XPath
 from epm.reports.content.parts import Chart, Place, Series
 from epm.reports.excel_charts import draw_chart
 from epm.reports.style import new_book
-from epm.reports.word.paper import Paper, as_text
+from epm.reports.word.paper import Paper, as_text, language_tag
 
 _HEIGHT, _SCATTER_HEIGHT, _MOST_HEIGHT = Cm(5.6), Cm(8), Cm(21)
 _LEGEND_LINE, _BAR, _AXIS = Cm(0.5), Cm(0.6), Cm(2.5)
@@ -85,7 +85,7 @@ def _evened(chart: Chart) -> Chart:
 def _workbook(chart: Chart) -> bytes:
     file = io.BytesIO()
     with new_book(file) as book:
-        data = book.sheet("Data")
+        data = book.sheet(tr("Data"))
         data.set_column(0, 0, 36)
         drawn = draw_chart(book, data, 0, chart)
         drawn.set_title({"none": True})  # the caption has it
@@ -97,6 +97,7 @@ def _chart_part(package: Any, workbook: bytes) -> Part:
     with ZipFile(io.BytesIO(workbook)) as packed:
         space = parse_xml(packed.read("xl/charts/chart1.xml"))
     _spell_out(space)
+    space.find(qn("c:lang")).set("val", language_tag())
     for side in space.iter(qn("c:legendPos")):
         side.set("val", "b")
     name = package.next_partname("/word/charts/chart%d.xml")

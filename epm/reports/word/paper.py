@@ -56,6 +56,11 @@ def as_text(text: str) -> str:
     return _NOT_IN_XML.sub(lambda own: chr(_CONTROL_PICTURES + ord(own[0])) if own[0] < " " else "\ufffd", text)
 
 
+def language_tag() -> str:
+    """Returns the language in use as Word names it, so that Word checks the spelling of the right one."""
+    return tr_context("language and country of a Word document", "en-US")
+
+
 def element(tag: str, **attributes: object) -> Any:
     """Makes an element of Word's XML, for what python-docx has no method."""
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
@@ -93,7 +98,7 @@ class Paper:
 
     def add_figure(self, title: str, kind: str, graphic: str, size: tuple[int, int], note: str) -> None:
         """Adds a drawing with its caption and note. `graphic` is its XML, and `kind` the namespace of that."""
-        self.caption("Figure", title)
+        self.caption(tr_context("caption", "Figure"), title)
         namespaces, number = nsdecls("w", "wp", "a", "c", "r"), self.document.part.next_id
         drawing = parse_xml(
             _DRAWING.format(namespaces=namespaces, number=number, size=size, kind=kind, graphic=graphic)
@@ -137,6 +142,8 @@ class Paper:
             del package.rels[key]
         for mode in self.document.settings.element.xpath("w:compat/w:compatSetting[@w:name='compatibilityMode']"):
             mode.set(qn("w:val"), "15")
+        for proofing in self.document.styles.element.xpath("w:docDefaults//w:lang"):
+            proofing.set(qn("w:val"), language_tag())
 
     def _set_styles(self) -> None:
         styles, theme = self.document.styles, self.document.part.part_related_by(RELATIONSHIP_TYPE.THEME)

@@ -28,10 +28,10 @@ def needs_landscape(table: Table) -> bool:
 def add_table(paper: Paper, table: Table) -> None:
     """Adds a table, in pieces one below the other if its columns are too many for the page."""
     widths = table.widths()
-    paper.caption("Table", table.title)
+    paper.caption(tr_context("caption", "Table"), table.title)
     for number, piece in enumerate(table.pieces(_ACROSS_LANDSCAPE) if paper.is_landscape else table.pieces()):
         if number:
-            paper.add(f"{table.title}, continued", "Caption")
+            paper.add(tr("{title}, continued", title=table.title), "Caption")
         lines = [
             line if line.role == "section" else Line([line.cells[at] for at in piece], line.role)
             for line in (Line(table.headers, "header"), *table.lines)
