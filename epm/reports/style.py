@@ -23,25 +23,26 @@ PROSE = {"text_wrap": True, "valign": "top"}
 
 STAMP = {"num_format": "yyyy-mm-dd hh:mm"}
 STAMP_WIDTH = 18
+# Users name their own technologies, so these words are in English and in French whatever the language of the run.
 _TECHNOLOGY_COLOURS = {
-    r"heat ?pump": "#D98CA6",
-    r"pump": "#5B4A9E",
-    r"batter|stor(?!age.?hydro)|bess": "#A482D4",
-    r"capture|ccs": "#7A8B99",
-    r"csp": "#F28E2B",
-    r"solar|pv": "#F2C230",
-    r"offshore": "#2E8577",
-    r"wind": "#59B8A8",
-    r"ror|river": "#8EC1EA",
-    r"hydro(?!gen)|reservoir": "#2F6DB5",
-    r"coal|lignite": "#3B3B3B",
-    r"ccgt|combined": "#D9622B",
-    r"ocgt|gas": "#F0A273",
-    r"diesel": "#B59A86",
-    r"oil|hfo|\bice\b|engine": "#8C6D5A",
+    r"heat ?pump|pompes? [àa] chaleur": "#D98CA6",
+    r"pump|pompage|^step\b": "#5B4A9E",
+    r"batter|stor(?!age.?hydro)|bess|stockage": "#A482D4",
+    r"capture|ccs|captage": "#7A8B99",
+    r"csp|solaire ([àa] concentr|thermodyn)": "#F28E2B",
+    r"solar|pv|solaire|photovolta[iï]que": "#F2C230",
+    r"offshore|[ée]olien.* en mer": "#2E8577",
+    r"wind|[ée]olien": "#59B8A8",
+    r"ror|river|fil de l.eau": "#8EC1EA",
+    r"hydro(?!g[eè]n)|r[ée]servoir|hydraulique|barrage": "#2F6DB5",
+    r"coal|lignite|charbon": "#3B3B3B",
+    r"ccgt|combined|cycles? combin": "#D9622B",
+    r"ocgt|gas|gaz(?!ole)|^ta[cg]\b": "#F0A273",
+    r"diesel|gazole": "#B59A86",
+    r"oil|hfo|\bice\b|engine|fioul|fuel lourd|mazout|moteur": "#8C6D5A",
     r"bio": "#5E9C42",
-    r"nuclear": "#C2478D",
-    r"geo": "#A63D40",
+    r"nuclear|nucl[ée]aire": "#C2478D",
+    r"g[ée]o": "#A63D40",
 }
 _COST_COLOURS = {
     "Capital": "#34507F",

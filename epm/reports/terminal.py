@@ -98,7 +98,7 @@ def _names_scenario(name: str, warning: str) -> bool | None:
 
 
 def _headed(name: object, text: object) -> str:
-    return tr("{name}: {text}", name=name, text=text)
+    return tr("{subject}: {text}", subject=name, text=text)
 
 
 def print_findings(findings: "Findings", written: Path) -> None:

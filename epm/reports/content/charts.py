@@ -178,6 +178,12 @@ class PlanCharts:
                 apart += self._chart(tr("Emissions of {area} against its cap", area=area_text(area)), unit, [reached, cap])
         yield from self._chart(title, unit, series)
         yield from apart
+        for own in measures.co2_budgets(self._results)[:_MOST_AREAS]:
+            per, unit = measures.in_tonnes(own.limit)
+            series = [self._series(tr("Emitted so far"), own.reached / per, self._places.get(own.area, NAVY))]
+            series.append(self._series(tr("CO2 budget"), own.limit / per, RED, "reference"))
+            title = tr("Cumulative emissions of {area} against its budget", area=area_text(own.area))
+            yield from self._chart(title, unit, series)
 
     def _by_area(self, limits: Iterable[Held]) -> list[tuple[str, Held]]:
         """Joins an area's limits that hold in different years, and keeps those that come closest to binding."""

@@ -10,7 +10,7 @@ from epm.results.frames import ratio
 from epm.results.standard.balances import margins_of, reserves
 from epm.results.standard.environment import demand_in
 from epm.results.standard.layout import LongTable, has_any
-from epm.schema.policies import CO2_CAPS, RENEWABLE_TARGETS
+from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
 
 _FOSSIL = 300  # t/GWh, which is a little less than the best gas plants emit
 
@@ -58,6 +58,11 @@ def renewable_targets(results: Results) -> list[Held]:
 def co2_caps(results: Results) -> list[Held]:
     """Returns the tonnes that each yearly cap counts and allows."""
     return _limits(results, CO2_CAPS.name)
+
+
+def co2_budgets(results: Results) -> list[Held]:
+    """Returns the tonnes that each budget has counted by the end of each model year, and those that it allows."""
+    return _limits(results, CO2_BUDGETS.name)
 
 
 def _limits(results: Results, sheet: str) -> list[Held]:

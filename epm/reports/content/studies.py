@@ -120,7 +120,7 @@ def _tornado(moves: pd.DataFrame, money: str) -> Chart:
     """Gives each move a bar. The inputs that matter most are at the top."""
     swing = moves["Change"].abs().groupby(moves["Label"]).transform("max")
     moves = moves.assign(Swing=-swing).sort_values(["Swing", "Label", "Change"], kind="stable")
-    x = [tr("{name}: {text}", name=label, text=value) for label, value in zip(moves["Label"], moves["Value"], strict=True)]
+    x = [tr("{subject}: {text}", subject=label, text=value) for label, value in zip(moves["Label"], moves["Value"], strict=True)]
     kinds = moves["Change"].map(lambda change: "Rise" if change > 0 else "Fall")
     kinds = kinds.mask(moves[MARK_COLUMN] == "yes", MARK_COLUMN)
     series = [
