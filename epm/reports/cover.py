@@ -10,7 +10,7 @@ from markdown_it.token import Token
 
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.base.grids import unopened
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 _MOST_PIXELS = 1200  # across a logo, which is enough for print
 _MARKDOWN, _PLAIN = (".md", ".markdown"), ".txt"

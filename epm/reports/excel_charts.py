@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from epm.language import number_marks, tr
 from epm.reports.content.parts import Chart, Series
 from epm.reports.style import GREY, HEADER, Book, number_format, put
 
@@ -124,7 +125,11 @@ def scatter_chart(book: Book, content: Chart, cells: Sequence[dict[str, Any]], y
         chart.add_series({"marker": {"type": "none"}, **cells[number], **look})
     _set_legend(chart, series, "right")
     both = {"major_gridlines": {"visible": True, "line": {"color": "#EFEFEF"}}, "label_position": "low"}
-    shares = {"min": 0, "max": 1, "major_unit": 0.1, "num_format": "0" + number_marks()["%"]} if content.axis == "share" else {}
+    shares = (
+        {"min": 0, "max": 1, "major_unit": 0.1, "num_format": "0" + number_marks()["%"]}
+        if content.axis == "share"
+        else {}
+    )
     chart.set_x_axis(_axis(content.x_title) | both | shares)
     chart.set_y_axis(_axis(y_title) | both | {"max": content.top, "num_format": "General"})
     chart.set_title({"none": True})

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epm.language import tr
+from epm.language import tr, tr_context, tr_name
 from epm.reports.content.figures import decimals_of, figure_of, is_bad, is_good
 from epm.reports.content.parts import Chart, Paragraph
 from epm.reports.content.plan import FIGURES, FINDINGS, SOLVE, WARNINGS, main_charts, summary_of
@@ -50,7 +50,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
     if to_print:
         row = heading(book, page, row, tr("The pages to print"))
         for at, name in enumerate(to_print, start=row):
-            page.write_url(at, 0, f"internal:'{name}'!A1", string=name)
+            _link(page, at, name)
         row += len(to_print)
     notes = {name: tr(entry.holds) for name, entry in catalogue().items()}
     notes |= {
@@ -106,13 +106,18 @@ def heading(book: Book, page: Any, row: int, text: str, columns: int = len(_WIDT
 
 def list_tables(page: Any, first_row: int, tables: Mapping[str, pd.DataFrame], notes: Mapping[str, str]) -> None:
     for row, name in enumerate((name for name, table in tables.items() if len(table)), start=first_row):
-        page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
+        _link(page, row, tr_name(name))
         put(page, row, 1, notes[name])
+
+
+def _link(page: Any, row: int, sheet: str) -> None:
+    quoted = sheet.replace("'", "''")
+    page.write_url(row, 0, f"internal:'{quoted}'!A1", string=sheet)
 
 
 def add_charts(book: Book, page: Any, row: int, charts: Sequence[Chart]) -> int:
     """Adds charts, two side by side, and a new sheet with their figures. Returns the last row that they cover."""
-    data, top = book.sheet(CHART_DATA), 0
+    data, top = book.sheet(tr_name(CHART_DATA)), 0
     data.set_column(0, 0, 44)
     data.set_column(1, max((len(chart.evenly_spaced()) for chart in charts), default=1), 12)
     for number, chart in enumerate(charts):

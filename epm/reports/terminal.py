@@ -4,14 +4,14 @@ import math
 import re
 import shutil
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import LANGUAGES, number_text, tr, tr_name, tr_noop, use_language
 from epm.schema.scenarios import BASE
 
 if TYPE_CHECKING:
@@ -82,17 +82,21 @@ def _warnings_beyond_base(by_run: Mapping[str, Sequence[str]]) -> list[str]:
                     imported[warning] = None
             elif warning not in by_run.get(BASE, ()):
                 others.setdefault(warning, []).append(name)
-    return [*imported, *(tr("In {runs}: {text}", runs=listed(names), text=warning) for warning, names in others.items())]
+    return [
+        *imported,
+        *(tr("In {runs}: {text}", runs=listed(names), text=warning) for warning, names in others.items()),
+    ]
 
 
 def _names_scenario(name: str, warning: str) -> bool | None:
     """Whether an import's warning may be of this scenario, or None if it names none. It may be in any language."""
     for code in LANGUAGES:
         with use_language(code):
-            openings = (re.escape(in_scenarios(["\0"] * count, "")) for count in (1, 2))
-            more = re.escape(listed(["\0"] * 3, 1)).replace("\0", ".*").replace("2", r"\d+")
-        for opening in openings:
-            if named := re.match(".*?: " + re.sub("\0(.*\0)?", "(.*?)", opening), warning):
+            one = tr("In the scenario {name}: {message}", name="\0", message="")
+            several = tr("In the scenarios {names}: {message}", names="\0", message="")
+            more = re.escape(listed("\0..", 1)).replace("\0", ".*").replace("2", r"\d+")
+        for opening in (one, several):
+            if named := re.match(".*?: " + re.escape(opening).replace("\0", "(.*?)"), warning):
                 return bool(re.fullmatch(more, named[1])) or f", {name}, " in f", {named[1]}, "
     return None
 
@@ -102,11 +106,13 @@ def _headed(name: object, text: object) -> str:
 
 
 def print_findings(findings: "Findings", written: Path) -> None:
+    from epm.results.wording import users_names
+
     typer.secho(f"\n{findings.name}", bold=True)
     _print_lines(findings.headlines, with_remarks=True)
     for name in findings.printed:
         if len(table := findings[name]):
-            _print_table(tr_name(name), table[:_ROWS_SHOWN])
+            _print_table(tr_name(name), table[:_ROWS_SHOWN], name, users_names(findings.tables))
             if len(table) > _ROWS_SHOWN:
                 typer.echo("  " + tr("The workbook has {count} more rows.", count=len(table) - _ROWS_SHOWN))
     typer.echo()
@@ -137,19 +143,21 @@ def print_comparison(comparison: "Comparison", written: Path) -> None:
     _print_end([_headed(solve, warning) for solve, warning in comparison["Warnings"].to_numpy()], written)
 
 
-def _print_table(title: str, table: "pd.DataFrame") -> None:
+def _print_table(title: str, table: "pd.DataFrame", name: str = "", names: Collection[str] = ()) -> None:
     from epm.reports.labels import relabelled
     from epm.results.frames import decimals_for
+    from epm.results.wording import shown_table
 
     columns = []
-    for header, column in relabelled(table).items():
-        name, _, unit = str(header).removesuffix("]").partition(" [")
+    table = relabelled(table)
+    for header, (shown, column) in zip(table.columns, shown_table(table, name, names).items(), strict=True):
+        (label, _, unit), is_share = str(shown).removesuffix("]").partition(" ["), str(header).endswith(" [share]")
         if unit:
-            digits = ".3%" if name == "Gap" else ".2%"
-            if unit != "share":
+            digits = ".3%" if header == "Gap [share]" else ".2%"
+            if not is_share:
                 digits = f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
             column = column.map(lambda value, digits=digits: "" if math.isnan(value) else number_text(value, digits))
-        cells = [name, "" if unit == "share" else unit, *map(str, column)]
+        cells = [label, "" if is_share else unit, *map(str, column)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if unit else cell.ljust(width) for cell in cells])
     typer.secho(f"\n{title}", bold=True)

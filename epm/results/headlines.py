@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from epm.language import number_marks, number_text, tr, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.loss_of_load import LOLE, LOLE_BOUNDS, LOSS_OF_LOAD
+from epm.results.wording import shown_unit
 
 _END_EFFECTS = "Of which end effects"
 
@@ -81,7 +83,9 @@ def _reliability(results: Results) -> Iterator[Headline]:
     if len(losses := results.tables.get(LOSS_OF_LOAD, pd.DataFrame())):
         worst, target = losses.iloc[int(losses[LOLE].argmax())], lole_target(results)
         low, high = worst[list(LOLE_BOUNDS)]
-        remark = tr("in {year}; from {low:.3g} to {high:.3g} with 95 % confidence", year=int(worst["Year"]), low=low, high=high)
+        remark = tr(
+            "in {year}; from {low:.3g} to {high:.3g} with 95 % confidence", year=int(worst["Year"]), low=low, high=high
+        )
         if target is not None:
             remark = tr("{remark}; the target is {target:g}", remark=remark, target=target)
         yield Headline(tr_noop("Highest LOLE"), float(worst[LOLE]), "days/year", remark)
@@ -97,37 +101,60 @@ def _headlines(results: Results) -> Iterator[Headline]:
     demand, unserved = over_the_study(results, "Demand"), over_the_study(results, "Unserved")
     span = tr("{first} to {last}", first=years["First year"].min(), last=years["Last year"].max())
     if "Aim" in about:
-        yield Headline(tr_noop("Status"), results.status, remark=tr("not the least-cost plan, but the cheapest for {aim}", aim=about["Aim"]))
+        yield Headline(
+            tr_noop("Status"),
+            results.status,
+            remark=tr("not the least-cost plan, but the cheapest for {aim}", aim=about["Aim"]),
+        )
     elif results.status == "optimal":
         yield Headline(tr_noop("Status"), results.status, remark=tr("the least-cost plan, to within the gap"))
     else:
         yield Headline(tr_noop("Status"), results.status, remark=tr("the best plan found before the solve ended"))
     yield Headline(tr_noop("Gap"), 100 * results.gap, "%", tr("the most by which a better plan could be cheaper"))
     if about["Variant"] != "lp":
-        yield Headline(tr_noop("Variant"), about["Variant"], remark=tr("prices are {kind}", kind=tr_name(about["Prices"])))
-    yield Headline(tr_noop("Audit"), results.audit, remark=tr("balances, limits and costs, checked apart from the model"))
+        yield Headline(
+            tr_noop("Variant"), about["Variant"], remark=tr("prices are {kind}", kind=tr_name(about["Prices"]))
+        )
+    yield Headline(
+        tr_noop("Audit"), results.audit, remark=tr("balances, limits and costs, checked apart from the model")
+    )
     if len(conditions := results.tables.get("Hydro conditions", pd.DataFrame())):
         chances = sums(results, "Hydro conditions", "Probability", "Condition") / conditions["Year"].nunique()
-        each = ", ".join(f"{name} {percent(number_text(100 * chance, '.3g'))}" for name, chance in chances.iloc[:-1].items())
+        each = ", ".join(
+            f"{name} {percent(number_text(100 * chance, '.3g'))}" for name, chance in chances.iloc[:-1].items()
+        )
         yield Headline(tr_noop("Hydro conditions"), str(len(chances) - 1), tr("(the figures are their mean)"), each)
     after = end_effects(results)
     remark = tr("{span}, and the end effects", span=span) if after else span
     yield Headline(tr_noop("Net present cost (NPV)"), results.npv / 1e6, millions, remark)
     remark = tr("annuities of new assets, fuel, O&M and all else that is paid; Real cost in the tables")
     yield Headline("  " + tr_noop("Costs before penalties"), paid / 1e6, millions, remark)
-    yield Headline("  " + tr_noop("Penalties"), results.penalties / 1e6, millions, tr("prices put on shortfalls, which nobody pays"))
+    yield Headline(
+        "  " + tr_noop("Penalties"),
+        results.penalties / 1e6,
+        millions,
+        tr("prices put on shortfalls, which nobody pays"),
+    )
     if after:
-        remark = tr("the part of the NPV that repeats {year} after {last}", year=years["Year"].max(), last=years["Last year"].max())
+        remark = tr(
+            "the part of the NPV that repeats {year} after {last}",
+            year=years["Year"].max(),
+            last=years["Last year"].max(),
+        )
         yield Headline(tr_noop("End effects in the NPV"), after / 1e6, millions, remark)
     remark = tr("costs before penalties over power served, both discounted")
     if delivered > 0:
         remark = tr("costs before penalties over power served, both discounted; includes making other carriers")
-    yield Headline(tr_noop("Cost per MWh"), paid / served if served > 0 else tr("none served"), f"{results.currency}/MWh", remark)
+    yield Headline(
+        tr_noop("Cost per MWh"), paid / served if served > 0 else tr("none served"), f"{results.currency}/MWh", remark
+    )
     remark = tr("{span}; {share:.2g}% of demand", span=span, share=100 * unserved / demand if demand else 0)
     yield Headline(tr_noop("Unserved energy"), unserved, "GWh", remark)
     yield from _reliability(results)
     if delivered > 0:
-        yield Headline(tr_noop("Other carriers delivered"), delivered, "GWh", tr("{span}; see Carrier balance", span=span))
+        yield Headline(
+            tr_noop("Other carriers delivered"), delivered, "GWh", tr("{span}; see Carrier balance", span=span)
+        )
     yield Headline(tr_noop("Emissions"), over_the_study(results, "CO2") / 1e6, "Mt CO2", span)
     built, capex, annuity, left = (
         column_of(results["Investment"], name).astype(float) for name in ("Built", "Capex", "Annuity", "Left to pay")
@@ -156,7 +183,11 @@ def _of_finance(results: Results) -> Iterator[Headline]:
             remark = tr("{remark}; {tariff} in {year}", remark=remark, tariff=at_last, year=years[last])
         yield Headline(tr_noop("Cost-reflective tariff"), float(tariff[first]), _unit_of(tariff), remark)
     if len(subsidy):
-        remark = tr("what the given tariff path needs from {first} to {last}; nominal, as solved", first=years[subsidy.index[0]], last=years.max())
+        remark = tr(
+            "what the given tariff path needs from {first} to {last}; nominal, as solved",
+            first=years[subsidy.index[0]],
+            last=years.max(),
+        )
         yield Headline(tr_noop("Subsidy"), float(subsidy.sum()), _unit_of(subsidy), remark)
 
 
@@ -169,8 +200,16 @@ def _known_sum(line: Headline, is_unknown: pd.Series, column: str) -> Headline:
     if not is_unknown.any():
         return line
     if line.value:
-        return line._replace(unit=tr("{unit} (incomplete: some new assets have an Annuity but no {column})", unit=unit_text(line.unit), column=tr_name(column)))
-    return line._replace(value=tr("unknown"), unit=tr("(new assets have an Annuity but no {column})", column=tr_name(column)))
+        return line._replace(
+            unit=tr(
+                "{unit} (incomplete: some new assets have an Annuity but no {column})",
+                unit=shown_unit(line.unit),
+                column=tr_name(column),
+            )
+        )
+    return line._replace(
+        value=tr("unknown"), unit=tr("(new assets have an Annuity but no {column})", column=tr_name(column))
+    )
 
 
 def headlines(results: Results) -> list[Headline]:

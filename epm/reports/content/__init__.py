@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from epm.language import tr
+from epm.language import ENGLISH, current_language, tr
 from epm.reports.content.parts import Paragraph, Report
 from epm.reports.content.plan import plan_of
 from epm.reports.content.studies import comparison, section_of
@@ -26,9 +26,13 @@ def report_of(runs: Runs | None, findings: Sequence[Findings]) -> Report:
 
 
 def _footer(sources: Sequence[Run | Findings]) -> str:
-    sentences = [tr("Made by epm {version}. The result workbooks and the results store hold every figure.", version=__version__)]
+    sentences = [
+        tr("Made by epm {version}. The result workbooks and the results store hold every figure.", version=__version__)
+    ]
     if current_language() != ENGLISH:
         sentences.append(tr("The wording was translated from English by a language model, and may have faults."))
     if any(own.language != current_language() for own in sources):
-        sentences.append(tr("Warnings and explanations that were stored by a run in another language are shown in that language."))
+        sentences.append(
+            tr("Warnings and explanations that were stored by a run in another language are shown in that language.")
+        )
     return " ".join(sentences)

@@ -7,17 +7,18 @@ import numpy as np
 
 from epm.case.costs import COMPONENTS
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import tr, tr_context, tr_name
 from epm.reports.content import measures
 from epm.reports.content.measures import Held
 from epm.reports.content.parts import Chart, Series
 from epm.reports.style import GREEN, GREY, NAVY, RED, colour_of, colours, cost_colour
 from epm.results import Results
-from epm.results.headlines import lole_target
+from epm.results.headlines import area_text, lole_target
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard.balances import system_peak
 from epm.results.standard.layout import Key, LongTable, has_any, model_years
 from epm.results.standard.projects import PLANTS, changes_of
+from epm.results.wording import shown_unit
 
 DEMAND = "#000000"
 # What a zone takes or gives, other than the output of its plants.
@@ -65,7 +66,7 @@ class PlanCharts:
     def _chart(self, title: str, unit: str, series: Sequence[Series], note: str = "") -> Iterator[Chart]:
         shown = [own for own in series if any(own.y) or (own.kind != "bar" and 0 in own.y)]
         if any(any(own.y) for own in shown):
-            yield Chart(title, unit_text(unit), "time", shown[0].x, shown, note=note)
+            yield Chart(title, shown_unit(unit), "time", shown[0].x, shown, note=note)
 
     def mix(self) -> Iterator[Chart]:
         is_coincident, peak = system_peak(self._results)
@@ -74,7 +75,9 @@ class PlanCharts:
         series.append(self._series(name, peak, DEMAND, "reference"))
         yield from self._chart(tr("Capacity by technology"), "MW", series)
         series, balance = self._by_technology(self._table("Energy").by("Output", "Technology")), self._table("Balance")
-        series += (self._series(tr_name(name), balance.total(name), FLOWS[name]) for name in ("External imports", "Unserved"))
+        series += (
+            self._series(tr_name(name), balance.total(name), FLOWS[name]) for name in ("External imports", "Unserved")
+        )
         series.append(self._series(tr_name("Demand"), balance.total("Demand"), DEMAND, "reference"))
         note = tr("Supply above demand goes to losses, storage, exports and other uses.")
         yield from self._chart(tr("Output by technology"), "GWh", series, note)
@@ -123,7 +126,8 @@ class PlanCharts:
                 ("Given tariff", RED, "reference"),
             )
             series = [
-                Series(tr_name(name), tariff.years, plain(tariff.value(name)), colour, kind) for name, colour, kind in lines
+                Series(tr_name(name), tariff.years, plain(tariff.value(name)), colour, kind)
+                for name, colour, kind in lines
             ]
             note = tr("In nominal money, except the tariff at constant prices.")
             yield from self._chart(tr("Tariff path"), tariff.unit("Cost-reflective tariff"), series, note)
@@ -136,7 +140,11 @@ class PlanCharts:
             required.setdefault(tuple(plain(own.limit.round(3))), []).append(own)
         for alike in required.values():
             areas = ", ".join(area_text(own.area) for own in alike)
-            name = tr_context("reserve margin", "Required") if len(required) == 1 else tr("Required in {areas}", areas=areas)
+            name = (
+                tr_context("reserve margin", "Required")
+                if len(required) == 1
+                else tr("Required in {areas}", areas=areas)
+            )
             colour = RED if len(required) == 1 else self._places.get(alike[0].area, NAVY)
             series.append(self._series(name, alike[0].limit, colour, "reference"))
         yield from self._chart(tr("Reserve margin"), "%", series)
@@ -175,7 +183,9 @@ class PlanCharts:
                 series.append(cap)
             else:  # a cap on a part would be misread against the whole
                 reached = self._series(area_text(area), own.reached / per, self._places.get(area, NAVY))
-                apart += self._chart(tr("Emissions of {area} against its cap", area=area_text(area)), unit, [reached, cap])
+                apart += self._chart(
+                    tr("Emissions of {area} against its cap", area=area_text(area)), unit, [reached, cap]
+                )
         yield from self._chart(title, unit, series)
         yield from apart
         for own in measures.co2_budgets(self._results)[:_MOST_AREAS]:

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from epm.inputs.base.report import listed
+from epm.language import ENGLISH, current_language, number_text, tr, tr_context, tr_name
 from epm.reports.content.parts import Figure, Figures
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, headlines
+from epm.results.wording import shown_unit
 
 _OF_THE_SOLVE = ("Status", "Gap", "Variant", "Audit")
 _VERDICTS = ("Status", "Audit", "Target")  # the figures whose value is one of epm's own words
@@ -28,7 +30,7 @@ def money(amount: float, unit: str) -> str:
     if current_language() == ENGLISH:  # which counts in millions, however large the sum
         return f"{rounded(amount)} {unit}" if currency == unit else f"{currency} {rounded(amount)} million"
     if currency == unit:
-        return f"{rounded(amount)}\xa0{unit_text(unit)}"
+        return f"{rounded(amount)}\xa0{shown_unit(unit)}"
     sign = _SIGNS.get(currency, f"\xa0{currency}")
     if abs(amount) >= 999.5:
         return tr_context("thousand millions, before a currency", "{amount} bn", amount=rounded(amount / 1000)) + sign
@@ -38,7 +40,11 @@ def money(amount: float, unit: str) -> str:
 def joined(items: Iterable[object], most: int = 6) -> str:
     """Lists things for a sentence, with "and" before the last. Beyond the `most`, they are only counted."""
     *others, last = words = list(map(str, items))
-    return tr("{others} and {last}", others=listed(others, most), last=last) if 1 < len(words) <= most else listed(words, most)
+    return (
+        tr("{others} and {last}", others=listed(others, most), last=last)
+        if 1 < len(words) <= most
+        else listed(words, most)
+    )
 
 
 def with_decimals(value: float, decimals: int) -> str:
@@ -65,7 +71,7 @@ def figure_of(line: Headline) -> Figure:
         text = tr_name(line.value) if line.name in _VERDICTS else line.value
     else:
         text = with_decimals(line.value, decimals_of(line))
-    return Figure(tr(line.name.strip()), text, unit_text(line.unit), line.remark, is_bad(line))
+    return Figure(tr(line.name.strip()), text, shown_unit(line.unit), line.remark, is_bad(line))
 
 
 def figures_of(lines: Iterable[Headline]) -> Figures:

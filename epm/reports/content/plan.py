@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.reports.content.charts import PlanCharts
 from epm.reports.content.figures import figures_of, joined, labelled_figures
 from epm.reports.content.parts import Chart, Paragraph, Part, Plan, Section, Slot
@@ -15,7 +15,12 @@ from epm.results.headlines import Headline
 from epm.results.standard import standard_tables
 from epm.results.standard.layout import model_years
 
-FINDINGS, FIGURES, WARNINGS, SOLVE = tr_noop("Findings"), tr_noop("Main figures"), tr_noop("Warnings"), tr_noop("How the plan was solved")
+FINDINGS, FIGURES, WARNINGS, SOLVE = (
+    tr_noop("Findings"),
+    tr_noop("Main figures"),
+    tr_noop("Warnings"),
+    tr_noop("How the plan was solved"),
+)
 _EARLY_WARNINGS, _CLOSEST = 5, 15
 
 

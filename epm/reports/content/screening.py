@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from epm.language import tr
+from epm.language import number_text, tr, tr_name
 from epm.reports.content.parts import Chart, Series
 from epm.reports.style import GREY, colour_of
 from epm.results.screening import CROSSINGS, CURVE, CURVES, POINT
+from epm.results.wording import shown_unit
 
 _MOST_CURVES, _MOST_POINTS = 8, 8
 _HEADROOM = 1.5  # the top of the chart over the envelope and the points, so that a costly curve does not flatten them
@@ -41,7 +42,9 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
         series.append(Series(own["Name"], x, y, colour_of(own["Technology"]), "points"))
     for own in (own for own, following in pairwise(ranges) if _crosses(own, following)):
         x, y, labels = [own["To"]], [own["Cost at end"]], [number_text(own["To"], ".1%")]
-        series.append(Series(tr("Crossing: {plant}", plant=own["Name"]), x, y, "#000000", "points", labels, in_legend=False))
+        series.append(
+            Series(tr("Crossing: {plant}", plant=own["Name"]), x, y, "#000000", "points", labels, in_legend=False)
+        )
     notes = [tr("The grey band is the least-cost envelope of the dispatchable candidates.")] if ranges else []
     if (drawn := len(curves) + len(points)) < count:
         notes.append(
@@ -57,7 +60,7 @@ def screening_chart(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     )
     cut = float(f"{top:.2g}") if len(curves) and 0 < top < curves["Cost at highest"].max() else None
     title = tr("Screening curves, {year}", year=every["Year"].iloc[0])
-    yield Chart(title, unit_text(unit), "share", [], series, tr("Capacity factor"), top=cut, note=" ".join(notes))
+    yield Chart(title, shown_unit(unit), "share", [], series, tr("Capacity factor"), top=cut, note=" ".join(notes))
 
 
 def _crosses(own: Mapping[Hashable, Any], following: Mapping[Hashable, Any]) -> bool:

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import tr, tr_context, tr_name, tr_noop
 from epm.reports.content import measures
 from epm.reports.content.figures import joined, money, rounded
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
-from epm.results.headlines import Headline, lole_target
+from epm.results.headlines import Headline, area_text, lole_target
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard import caveats
 from epm.results.standard.layout import NEGLIGIBLE, LongTable, has_any, model_years
 from epm.results.standard.projects import CARRIERS, LINES, PLANTS, Change, changes_of
+from epm.results.wording import shown_unit
 from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
 
 _MOST_TECHNOLOGIES, _MOST_PROJECTS = 8, 4
@@ -123,7 +124,7 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
         size, year, area = max(rows)
         if size >= 10_000 and unit in _LARGER_UNITS:
             size, unit = size / 1000, _LARGER_UNITS[unit]
-        unit = unit_text(unit)
+        unit = shown_unit(unit)
         years = _in_years(short.years, (year for _, year, _ in rows))
         missed = tr(_MISSED.get(kind, _OTHER_MISS), years=years, what=tr_name(kind))
         if len(rows) == 1:
@@ -233,7 +234,7 @@ def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
     tariff = measures.tariff(results)
     if not (ends := _ends(tariff.years, tariff.value("Cost-reflective tariff"))):
         return
-    (first, start, last, end), unit = ends, unit_text(tariff.unit("Cost-reflective tariff"))
+    (first, start, last, end), unit = ends, shown_unit(tariff.unit("Cost-reflective tariff"))
     if first == last:
         yield tr("A tariff that covers all costs is {start} {unit} in {first}.", start=start, unit=unit, first=first)
     else:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from epm.case.costs import COMPONENTS
-from epm.language import tr
+from epm.language import spellings, tr, tr_name
 from epm.reports.content.charts import plain
 from epm.reports.content.figures import figures_of
 from epm.reports.content.parts import Chart, Paragraph, Part, Place, Section, Series
@@ -14,6 +14,7 @@ from epm.reports.content.screening import screening_chart
 from epm.reports.content.tables import table_of
 from epm.reports.style import colour_of, colours, cost_colour
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS
+from epm.results.wording import shown_unit, users_names
 from epm.studies import waterfall
 from epm.studies.findings import Findings
 from epm.studies.sweeps import number_of
@@ -34,7 +35,7 @@ def stacked(charts: Iterable[tuple[str, str, pd.DataFrame]]) -> Iterator[Chart]:
             Series(name, x, plain(values), colour, in_legend=bool(colour))
             for (name, colour), values in zip(looks, wide.to_numpy(dtype=float), strict=True)
         ]
-        yield Chart(title, unit_text(unit), "time" if is_time else "category", x, series)
+        yield Chart(title, shown_unit(unit), "time" if is_time else "category", x, series)
 
 
 def _looks(title: str, names: Sequence[str]) -> list[tuple[str, str | None]]:
@@ -65,14 +66,23 @@ def section_of(findings: Findings) -> Section:
                 findings.notes[name],
                 *([tr("Its workbook has all {count} rows.", count=count)] if count > _MOST_ROWS else []),
             ]
-            parts.append(table_of(tr_name(name), table[:_MOST_ROWS], notes, is_detail=name not in findings.printed))
+            parts.append(
+                table_of(
+                    tr_name(name),
+                    table[:_MOST_ROWS],
+                    notes,
+                    name not in findings.printed,
+                    name,
+                    users_names(findings.tables),
+                )
+            )
     parts += (Paragraph(text, "note") for text in findings.reading)
     return Section(findings.name, parts)
 
 
 def comparison(compared: Findings, shown: Sequence[str], told: Sequence[str]) -> Iterator[Section]:
     """Compares the runs that are `shown`. `told` are the warnings that the report already opens with."""
-    runs, money = compared["Runs"][compared["Runs"]["Run"].isin(shown)], unit_text(f"{compared.currency} million")
+    runs, money = compared["Runs"][compared["Runs"]["Run"].isin(shown)], shown_unit(f"{compared.currency} million")
     parts: list[Part] = [Paragraph(text, "warning") for text in compared.warnings if text not in told]
     parts.append(table_of(tr("The runs"), runs, [tr(WITHIN_GAPS_MEANS)] if (runs[MARK_COLUMN] == "yes").any() else []))
     if "Shared years" in compared.tables:
@@ -120,11 +130,15 @@ def _tornado(moves: pd.DataFrame, money: str) -> Chart:
     """Gives each move a bar. The inputs that matter most are at the top."""
     swing = moves["Change"].abs().groupby(moves["Label"]).transform("max")
     moves = moves.assign(Swing=-swing).sort_values(["Swing", "Label", "Change"], kind="stable")
-    x = [tr("{subject}: {text}", subject=label, text=value) for label, value in zip(moves["Label"], moves["Value"], strict=True)]
+    x = [
+        tr("{subject}: {text}", subject=label, text=value)
+        for label, value in zip(moves["Label"], moves["Value"], strict=True)
+    ]
     kinds = moves["Change"].map(lambda change: "Rise" if change > 0 else "Fall")
     kinds = kinds.mask(moves[MARK_COLUMN] == "yes", MARK_COLUMN)
     series = [
-        Series(tr_name(kind), x, plain(moves["Change"].where(kinds == kind)), waterfall.COLOURS[kind]) for kind in kinds.unique()
+        Series(tr_name(kind), x, plain(moves["Change"].where(kinds == kind)), waterfall.COLOURS[kind])
+        for kind in kinds.unique()
     ]
     title = tr("{sweep}: the change in NPV from {run}", sweep=moves["Sweep"].iloc[0], run=moves["From"].iloc[0])
     return Chart(title, money, "category", x, series, is_horizontal=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,9 @@ from epm.reports.content.figures import with_decimals
 from epm.reports.content.parts import Line, Table
 from epm.reports.labels import relabelled
 from epm.results.frames import decimals_for
+from epm.results.headlines import percent
 from epm.results.standard.layout import ITEM, NEGLIGIBLE, ROW, SECTION, UNIT, Row, StandardTable
+from epm.results.wording import shown_table, shown_unit
 
 DASHED = (Row.ITEM, Row.SUBTOTAL, Row.TOTAL)  # the rows that show a zero as a dash
 
@@ -70,11 +72,24 @@ def standard_table(standard: StandardTable) -> Table:
     return Table(title, headers, is_figure, lines, standard.notes, keys=len(labels) if UNIT in table else 2)
 
 
-def table_of(title: str, table: pd.DataFrame, notes: Sequence[str] = (), is_detail: bool = False) -> Table:
-    """Shows a long table. Its key is its first column, with the second if the first does not tell the rows apart."""
+def table_of(
+    title: str,
+    table: pd.DataFrame,
+    notes: Sequence[str] = (),
+    is_detail: bool = False,
+    name: str = "",
+    names: Collection[str] = (),
+) -> Table:
+    """Shows a long table. Its key is its first column, with the second if the first does not tell the rows apart.
+
+    `name` is its English name, and `names` are the users' names that may head its columns.
+    """
     table = relabelled(table)
-    columns = [_column(str(header), column.tolist()) for header, column in table.items()]
-    headers = [str(header).replace(" [share]", "") for header in table.columns]
+    shown = shown_table(table, name, names)
+    columns = [
+        _column(str(header), column.tolist()) for header, (_, column) in zip(table.columns, shown.items(), strict=True)
+    ]
+    headers = [str(header).replace(f" [{shown_unit('share')}]", "") for header in shown.columns]
     lines = [Line(cells) for cells in zip(*(texts for texts, _ in columns), strict=True)]
     keys = 2 if len(columns) > 2 and len(set(columns[0][0])) < len(table) else 1
     return Table(title, headers, [is_figure for _, is_figure in columns], lines, notes, keys, is_detail)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from epm.case.geography import around, wrapped
 from epm.case.time import Array
+from epm.language import number_text, tr
 from epm.reports.content.parts import Table
 from epm.reports.content.tables import table_of
 from epm.reports.map import words
@@ -86,7 +87,9 @@ class PlanMap:
         """The sentences that go under the map."""
         if not self._projection:
             return [tr(words.HOW_TO_PLACE)]
-        return [note for note, holds in ((tr(words.STRAIGHT), self.corridors), (tr(words.BORDERS), self.lands)) if holds]
+        return [
+            note for note, holds in ((tr(words.STRAIGHT), self.corridors), (tr(words.BORDERS), self.lands)) if holds
+        ]
 
     def title(self, year: int, mix: Mix = CAPACITY) -> str:
         return tr(words.MAP_TITLES[mix], year=year)

@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 
+from epm.language import number_text, tr_noop
 from epm.reports.map.content import CAPACITY, OUTPUT
 
 MAP_TITLES = {
@@ -11,7 +12,9 @@ MAP_TITLES = {
 }
 SCHEMATIC = tr_noop("A schematic, not a map: the positions of the zones mean nothing.")
 HOW_TO_PLACE = tr_noop("For a map, give each zone a Latitude and a Longitude on Zones, or give a Map file.")
-BORDERS = tr_noop("The borders are those of the study's map file, simplified. They imply no judgement on any territory.")
+BORDERS = tr_noop(
+    "The borders are those of the study's map file, simplified. They imply no judgement on any territory."
+)
 STRAIGHT = tr_noop("Lines are drawn straight from zone to zone, and not along their routes.")
 UNPLACED = tr_noop("Zones that have no place on the map")
 TECHNOLOGY, NO_TECHNOLOGY = tr_noop("Technology"), tr_noop("Not named")
@@ -26,7 +29,15 @@ SLICE_TIP = tr_noop("{zone}, {technology}: {amount} of {total} {unit}")
 FLOW_TIP = tr_noop("{sender} to {receiver}: {net} GWh net")
 NEW_TIP = tr_noop("Between {sender} and {receiver}: {size} MW built by {year}")
 TABLE_TITLE = tr_noop("Lines and flows between zones in {year}")
-HEADERS = (tr_noop("From"), tr_noop("To"), tr_noop("Limit [MW]"), tr_noop("Built in the study [MW]"), tr_noop("Sent [GWh]"), tr_noop("Sent back [GWh]"), tr_noop("Net [GWh]"))
+HEADERS = (
+    tr_noop("From"),
+    tr_noop("To"),
+    tr_noop("Limit [MW]"),
+    tr_noop("Built in the study [MW]"),
+    tr_noop("Sent [GWh]"),
+    tr_noop("Sent back [GWh]"),
+    tr_noop("Net [GWh]"),
+)
 PICK_YEAR, PICK_MIX = tr_noop("Year of the map"), tr_noop("Circles")
 MIXES = {CAPACITY: tr_noop("Capacity"), OUTPUT: tr_noop("Output")}
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
+from epm.language import current_language, tr
 from epm.reports.cover import Cover
 from epm.reports.files import write_safely
 from epm.reports.page.figures import figures_of

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epm.language import number_marks, tr, tr_name
 from epm.reports.content import report_of
 from epm.reports.content.charts import FLOWS
 from epm.reports.content.parts import Table

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from epm.language import tr
 from epm.reports.content.parts import Table
 from epm.reports.map import map_of, words
 from epm.reports.map.shapes import as_svg

@@ -60,7 +60,9 @@ def _sections(report: Report) -> Iterator[Section]:
     """Yields the first plan in full, and the findings of any other, since paper has no list to choose one from."""
 
     def named(plan: Plan, section: Section, *more: Paragraph) -> Section:
-        title = tr("{subject}: {text}", subject=section.title, text=plan.name) if len(report.plans) > 1 else section.title
+        title = (
+            tr("{subject}: {text}", subject=section.title, text=plan.name) if len(report.plans) > 1 else section.title
+        )
         return Section(title, [*section.parts, *more])
 
     yield from (named(plan, section) for plan in report.plans[:1] for section in plan.sections)

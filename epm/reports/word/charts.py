@@ -17,6 +17,7 @@ from docx.oxml.ns import nsdecls, nsmap, qn
 from docx.shared import Cm
 from lxml.etree import XPath
 
+from epm.language import tr
 from epm.reports.content.parts import Chart, Place, Series
 from epm.reports.excel_charts import draw_chart
 from epm.reports.style import new_book

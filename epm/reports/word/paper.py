@@ -15,6 +15,7 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
+from epm.language import tr_context
 from epm.reports.style import GREY, NAVY, RED
 
 _FONT = "Calibri"

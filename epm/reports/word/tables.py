@@ -7,6 +7,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Emu, RGBColor
 from docx.text.paragraph import Paragraph
 
+from epm.language import tr, tr_context
 from epm.reports.content.parts import Figures, Line, Table
 from epm.reports.style import BLUE, GREY, NAVY, RED
 from epm.reports.word.paper import Paper, as_text, element
