@@ -17,7 +17,7 @@ from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import each_once, listed
-from epm.language import current_language, tr, tr_name, tr_name_noop
+from epm.language import current_language, tr, tr_name, tr_name_noop, tr_noop
 from epm.results.catalogue import catalogue, make_tables
 from epm.results.conditions import Operated
 from epm.results.frames import Tables, frame, with_units
@@ -34,6 +34,10 @@ from epm.solver.solution import Solution
 from epm.version import RESULTS_FORMAT, __version__
 
 _EXACT, _WIDE = 1e-8, 0.02  # relative gaps
+
+DISPATCH_ONLY = tr_noop(
+    "Dispatch only, of {plan_source}: nothing was chosen to be built or retired, and limits on building do not apply."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,11 +226,7 @@ def _caveats(solution: Solution) -> Iterator[str]:
             resized=listed(resized),
         )
     if case.plan_source:
-        yield tr(
-            "Dispatch only, of {plan_source}: nothing was chosen to be built or retired, and limits on building "
-            "do not apply.",
-            plan_source=case.plan_source,
-        )
+        yield tr(DISPATCH_ONLY, plan_source=case.plan_source)
 
 
 def _resized(solution: Solution) -> Iterator[str]:

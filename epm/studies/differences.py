@@ -71,7 +71,7 @@ def differences(runs: Runs) -> Findings:
         "Sensitivities": sensitivities(runs),
         **{name: _side_by_side(shown, currency, *figure) for name, figure in _FIGURES.items()},
     }
-    lines = [Headline("Runs", str(len(runs))), Headline("Compared with", first)]
+    lines = [Headline(tr_noop("Runs"), str(len(runs))), Headline(tr_noop("Compared with"), first)]
     shared = SharedYears(shown) if any(why_not_comparable(shown)) else None
     if shared and shared.years:
         tables |= shared.tables()
@@ -104,7 +104,7 @@ def differences(runs: Runs) -> Findings:
     charts = list(_charts(shown, f"{currency} million"))
     if shared and shared.years:
         costs = tables["Shared costs"].set_index("Component").iloc[:, : len(shown)].set_axis(list(shown), axis=1)
-        charts.insert(0, ("Discounted cost of the shared years", f"{currency} million", costs))
+        charts.insert(0, (tr("Discounted cost of the shared years"), f"{currency} million", costs))
     notes, printed = (
         translated(_NOTES | SHARED_NOTES),
         tuple(name for name in ("Runs", "Shared years") if name in tables),
@@ -235,11 +235,15 @@ def inputs_changed(runs: Runs, names: list[str]) -> pd.DataFrame:
 
 def _charts(shown: dict[str, Results], money: str) -> Iterator[Chart]:
     costs = _wide(shown, "Costs", "Discounted", "Component")
-    yield "Discounted cost", money, costs
-    yield f"Discounted cost, less that of {costs.columns[0]}", money, costs.iloc[:, 1:].sub(costs.iloc[:, 0], axis=0)
+    yield tr("Discounted cost"), money, costs
+    more = costs.iloc[:, 1:].sub(costs.iloc[:, 0], axis=0)
+    yield tr("Discounted cost, less that of {run}", run=costs.columns[0]), money, more
     runs_with = Counter(year for results in shown.values() for year in _model_years(results))
     last = max(runs_with, key=lambda year: (runs_with[year], year))  # the last of the years that most runs have
-    for table, column, unit in (("Capacity", "Capacity", "MW"), ("Energy", "Output", "GWh")):
+    for table, column, unit, title in (
+        ("Capacity", "Capacity", "MW", tr("Capacity by technology in {year}", year=last)),
+        ("Energy", "Output", "GWh", tr("Output by technology in {year}", year=last)),
+    ):
         wide = _wide(shown, table, column, "Year", "Technology")
         if last in wide.index.get_level_values("Year"):
-            yield f"{column} by technology in {last}", unit, wide.loc[last].dropna(axis=1)
+            yield title, unit, wide.loc[last].dropna(axis=1)

@@ -8,7 +8,7 @@ from typing import Any, Self
 import pandas as pd
 
 from epm.case import Case
-from epm.language import current_language, tr
+from epm.language import current_language, tr, tr_context
 from epm.results import Results
 from epm.results.frames import with_units
 from epm.results.headlines import Headline
@@ -75,6 +75,10 @@ def translated(notes: Mapping[str, str]) -> dict[str, str]:
     return {table: tr(note) for table, note in notes.items()}
 
 
-def figure_or_text(name: str, value: float | None, unit: str, remark: str, text: str = "none") -> Headline:
-    """Makes a headline that shows `text`, and no unit, if there is no figure."""
-    return Headline(name, text, "", remark) if value is None else Headline(name, value, unit, remark)
+def figure_or_text(name: str, value: float | None, unit: str, remark: str, text: str = "") -> Headline:
+    """Makes a headline that shows `text` or "none", and no unit, if there is no figure."""
+    return (
+        Headline(name, text or tr_context("no figure", "none"), "", remark)
+        if value is None
+        else Headline(name, value, unit, remark)
+    )

@@ -347,12 +347,13 @@ def _findings(
     rise = tr("for {percent:g}% more demand from {year}", percent=100 * step, year=first.year)
     growth = tr("over {year}", year=first.year)
     headlines = [
-        figure_or_text("Long-run marginal cost", system["lrmc"], unit, system["lrmc_reason"] or rise),
-        figure_or_text("Average incremental cost", system["aic"], unit, system["aic_reason"] or growth),
+        figure_or_text(tr_noop("Long-run marginal cost"), system["lrmc"], unit, system["lrmc_reason"] or rise),
+        figure_or_text(tr_noop("Average incremental cost"), system["aic"], unit, system["aic_reason"] or growth),
     ]
     by_area = tables["LRMC"].dropna().set_index("Area")[per_mwh(*_PARTS)].set_axis(list(_PARTS), axis=1)
     answer = system | {"year": first.year, "step": step, "zones": {zone: figures(zone) for zone in case.zones}}
-    charts = [("LRMC", unit, by_area.T)] if len(by_area) else []
+    by_area = by_area.rename(index={SYSTEM: tr_name(SYSTEM)}, columns=tr_name)
+    charts = [(tr_name("LRMC"), unit, by_area.T)] if len(by_area) else []
     return Findings.of(
         case,
         tr("marginal cost"),

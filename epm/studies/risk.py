@@ -16,6 +16,7 @@ from epm.inputs.study import Study, in_scenario, range_ends
 from epm.language import number_text, tr, tr_name, tr_noop
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
+from epm.results.wording import shown_unit
 from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
@@ -82,7 +83,7 @@ def assess_risk(
             hydro_conditions=HYDRO_CONDITIONS.label,
         )
         with study.unseen.explaining():
-            raise refusal(UNCERTAINTIES.name, tr("Nothing is uncertain."), remedy)
+            raise refusal(UNCERTAINTIES.label, tr("Nothing is uncertain."), remedy)
     warnings = dict.fromkeys([*with_plan(base, plan).warnings, *caveats_of_softening(base)])
 
     def varied(variation: Variation) -> Case:
@@ -93,7 +94,7 @@ def assess_risk(
         case = study.case(tables, variation.name)
         if [period.year for period in case.periods] != [period.year for period in base.periods]:
             raise refusal(
-                FUTURES.name,
+                FUTURES.label,
                 tr("The model years differ in {variation}.", variation=variation.name),
                 tr("Give all scenarios the same."),
             )
@@ -206,19 +207,19 @@ def _as_found(
     chance = float((samples[_UNSERVED] > _SHORT).mean())
     mean, margin, low, _, high, _ = figures[_NPV]
     lines = [
-        Headline("Samples", str(len(samples)), remark=tr("of the plan {plan}", plan=plan)),
-        Headline("NPV in Base", as_it_is / MILLION, money, tr("of the case as it is, with nothing drawn")),
+        Headline(tr_noop("Samples"), str(len(samples)), remark=tr("of the plan {plan}", plan=plan)),
+        Headline(tr_noop("NPV in Base"), as_it_is / MILLION, money, tr("of the case as it is, with nothing drawn")),
         Headline(
-            "Mean NPV",
+            tr_noop("Mean NPV"),
             mean,
             money,
             tr("give or take {margin}, with 95 % confidence", margin=number_text(margin, f",.{decimals_for(margin)}f")),
         ),
-        Headline("  5 % are below", low, money),
-        Headline("  5 % are above", high, money),
-        Headline("Mean costs before penalties", figures[_BEFORE_PENALTIES][0], money),
-        Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", tr("over the study")),
-        Headline("Chance of a shortfall", 100 * chance, "%", tr("in any year")),
+        Headline("  " + tr_noop("5 % are below"), low, money),
+        Headline("  " + tr_noop("5 % are above"), high, money),
+        Headline(tr_noop("Mean costs before penalties"), figures[_BEFORE_PENALTIES][0], money),
+        Headline(tr_noop("Mean unserved energy"), figures[_UNSERVED][0], "GWh", tr("over the study")),
+        Headline(tr_noop("Chance of a shortfall"), 100 * chance, "%", tr("in any year")),
     ]
     keys = ("mean", "margin", "p5", "median", "p95", "highest")
     scales = {"npv": MILLION, "real_costs": MILLION, "unserved": 1e3}
@@ -241,7 +242,8 @@ def _as_found(
 
 
 def _charts(samples: pd.DataFrame, money: str) -> Iterator[Chart]:
-    for header, title in ((_NPV, f"NPV in {money}, by scenario"), (_UNSERVED, "Unserved energy in GWh, by scenario")):
+    of_npv = tr("NPV in {money}, by scenario", money=shown_unit(money))
+    for header, title in ((_NPV, of_npv), (_UNSERVED, tr("Unserved energy in GWh, by scenario"))):
         if np.ptp(values := samples[header].round(6)):
             edges = np.histogram_bin_edges(values, 12)
             decimals = max(1 - int(np.floor(np.log10(edges[1] - edges[0]))), 0)

@@ -29,11 +29,11 @@ _SHOWN = "Candidates"
 def screen(case: Case) -> Findings:
     tables, year = dict(screening_tables(case)), screening_period(case).year
     curves, stated = tables[CURVES], tables[STATED]
-    headlines = [Headline("Screening year", str(year))]
+    headlines = [Headline(tr_noop("Screening year"), str(year))]
     for name, shape, remark in (
-        ("Curves", CURVE, tr("dispatchable candidates")),
-        ("Points", POINT, tr("candidates whose output is set by weather or water")),
-        ("Left out", "", tr("the sheet {sheet} says why", sheet=tr_name(CURVES))),
+        (tr_noop("Curves"), CURVE, tr("dispatchable candidates")),
+        (tr_noop("Points"), POINT, tr("candidates whose output is set by weather or water")),
+        (tr_noop("Left out"), "", tr("the sheet {sheet} says why", sheet=tr_name(CURVES))),
     ):
         headlines += [Headline(name, str(count), "", remark)] if (count := (curves["Shape"] == shape).sum()) else []
     warnings = [] if len(curves) else [tr("The case has no candidate plants, so there is nothing to screen.")]

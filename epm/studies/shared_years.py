@@ -71,7 +71,7 @@ class SharedYears:
             rate=100 * self._rate,
             run=self._first,
         )
-        return [Headline("Shared years", self._span, remark=remark)]
+        return [Headline(tr_noop("Shared years"), self._span, remark=remark)]
 
     def warnings(self) -> Iterator[str]:
         if not self.years:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.language import current_language, tr, tr_noop
-from epm.results import Outcome, Results
+from epm.language import current_language, tr, tr_context, tr_noop
+from epm.results import DISPATCH_ONLY, Outcome, Results
 from epm.results.frames import MILLION, with_units
 from epm.results.gaps import MARK_COLUMN, gap_cell, known_to
 from epm.schema.settings import VARIANTS
@@ -133,10 +133,11 @@ def _warnings(planned: dict[str, Outcome], operated: dict[str, Outcome]) -> Iter
 
     first, *others = (plan.warnings for plan in _solved(planned).values())
     common = [warning for warning in first if all(warning in warnings for warnings in others)]
-    yield from (("all", warning) for warning in common)
-    for stage, runs in (("as planned", planned), ("as operated", operated)):
+    yield from ((tr_context("solves", "all"), warning) for warning in common)
+    held = {tr(DISPATCH_ONLY, plan_source=plan.name) for plan in _solved(planned).values()}
+    for solve, runs in ((tr_noop("{variant} as planned"), planned), (tr_noop("{variant} as operated"), operated)):
         for variant, run in runs.items():
-            if stage == "as planned" or variant != DETAILED:
+            if runs is planned or variant != DETAILED:
                 given = run.warnings if isinstance(run, Results) else [run.message]
-                own = (w for w in given if w and w not in common and not w.startswith("Dispatch only"))
-                yield from ((f"{variant} {stage}", warning) for warning in own)
+                own = (w for w in given if w and w not in common and w not in held)
+                yield from ((tr(solve, variant=variant), warning) for warning in own)

@@ -11,8 +11,3 @@ def about(subject: str, text: str) -> str:
 def joined(*clauses: str) -> str:
     """Joins the clauses of a remark with semicolons, and leaves out the empty ones."""
     return tr("; ").join(filter(None, clauses))
-
-
-def millions_of(currency: str) -> str:
-    """Returns the unit of money that follows a figure."""
-    return tr("{currency} million", currency=currency)

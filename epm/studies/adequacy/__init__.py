@@ -17,7 +17,7 @@ from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import number_text, tr, tr_name, tr_noop
+from epm.language import number_text, tr, tr_name, tr_name_noop, tr_noop
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.gaps import gap_amount, marked
 from epm.results.headlines import Headline
@@ -140,22 +140,30 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
     year, is_met = int(worst["Year"]), bool(refining and worst[measure] <= refining.target.value)
     given = rounds[0].plan.name
     lines = [
-        Headline("Plan", "refined", remark=tr("from {plan}", plan=given))
+        Headline(tr_noop("Plan"), tr("refined"), remark=tr("from {plan}", plan=given))
         if results
-        else Headline("Plan", "as given", remark=given),
-        Headline("Year", str(year), remark=tr("the worst of those checked") if len(last.checked) > 1 else ""),
-        Headline("Loss of load (LOLH)", worst[LOLH], "h/year", _between(*worst[list(LOLH_BOUNDS)])),
-        Headline("Days with a loss (LOLE)", worst[LOLE], "days/year", _between(*worst[list(LOLE_BOUNDS)])),
-        Headline("Unserved energy (EENS)", worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
+        else Headline(tr_noop("Plan"), tr("as given"), remark=given),
+        Headline(tr_noop("Year"), str(year), remark=tr("the worst of those checked") if len(last.checked) > 1 else ""),
+        Headline(tr_noop("Loss of load (LOLH)"), worst[LOLH], "h/year", _between(*worst[list(LOLH_BOUNDS)])),
+        Headline(tr_noop("Days with a loss (LOLE)"), worst[LOLE], "days/year", _between(*worst[list(LOLE_BOUNDS)])),
+        Headline(tr_noop("Unserved energy (EENS)"), worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
     ]
     if math.isfinite(error := worst["Error [share]"]):
-        lines.append(Headline("Cost error", 100 * error, "%", tr("of the plan's own cost, against the full year's")))
+        lines.append(
+            Headline(tr_noop("Cost error"), 100 * error, "%", tr("of the plan's own cost, against the full year's"))
+        )
     if refining:
-        lines.append(Headline("Target", "met" if is_met else "missed", remark=str(refining.target)))
+        lines.append(
+            Headline(
+                tr_noop("Target"),
+                tr_name_noop("met") if is_met else tr_name_noop("missed"),
+                remark=str(refining.target),
+            )
+        )
         if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
             remark = tr("both plans on the same days and steps, with penalties") if results else ""
             remark = marked(remark, more * MILLION, max(gap_amount(each.npv, each.gap) for each in (rounds[0], last)))
-            lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
+            lines.append(Headline(tr_noop("Rise in NPV"), more, f"{case.settings.currency} million", remark))
         if not is_met:
             history.warnings.insert(
                 0, tr("The target of {target} is missed. {remedy}", target=refining.target, remedy=history.remedy)
@@ -259,7 +267,7 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
 
 def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]:
     zones = tables["Loss of load by zone"].pivot_table(EENS, "Zone", "Year", sort=False)
-    yield "Unserved energy by zone", "MWh/year", zones
+    yield tr("Unserved energy by zone"), "MWh/year", zones
     seasons = pd.DataFrame(0.0, list(map(str, checked)), list(next(iter(checked.values()))[0].case.time.seasons))
     for own in (own for years in checked.values() for own in years):
         time = own.case.time
@@ -268,9 +276,9 @@ def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]
         for season, lost in zip(time.seasons, hours, strict=True):
             seasons[season] = seasons.get(season, 0.0)
             seasons.loc[str(own.year), season] += lost * own.chance
-    yield "Loss of load by season", "h/year", seasons
+    yield tr("Loss of load by season"), "h/year", seasons
     if len(rounds := tables["Rounds"]):
-        yield "Loss of load by round", "h/year", rounds.astype({"Year": str}).pivot_table(LOLH, "Year", "Round")
+        yield tr("Loss of load by round"), "h/year", rounds.astype({"Year": str}).pivot_table(LOLH, "Year", "Round")
 
 
 def _figures(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:

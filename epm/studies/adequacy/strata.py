@@ -52,7 +52,7 @@ def weather_years(study: Study, variation: Variation, case: Case) -> Weathers:
     for name, (other, _) in weathers.items():
         if [period.year for period in other.periods] != years or list(other.zones) != list(case.zones):
             raise refusal(
-                WEATHER_YEARS.name,
+                WEATHER_YEARS.label,
                 tr("{name} has other model years or zones.", name=name),
                 tr("Let it change only the weather."),
             )
@@ -97,7 +97,7 @@ def _for_single_years(case: Case) -> Case:
         "drought.",
         lakes=lakes,
     )
-    return replace(case, problems=(*case.problems, Problem("warning", RESERVOIRS.name, "", message)))
+    return replace(case, problems=(*case.problems, Problem("warning", RESERVOIRS.label, "", message)))
 
 
 def each_maintained_alike(case: Case) -> EachCase:

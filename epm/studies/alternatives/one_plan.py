@@ -9,7 +9,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.objects import as_object
-from epm.language import tr, tr_noop
+from epm.language import tr, tr_name, tr_noop
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline, over_the_study, sums
@@ -99,14 +99,14 @@ def _findings(
     added = (plan.npv - least.npv) / max(abs(least.npv), 1.0)
     headlines = [
         Headline(what, end.value, subject.unit, tr("the least-cost plan has {value:,.0f}", value=before)),
-        figure_or_text("Proven bound", bound, subject.unit, tr("no plan within the budget passes it")),
+        figure_or_text(tr_noop("Proven bound"), bound, subject.unit, tr("no plan within the budget passes it")),
         Headline(
-            "Net present cost (NPV)",
+            tr_noop("Net present cost (NPV)"),
             plan.npv / MILLION,
             money,
             tr("{share:.3%} above the least-cost plan", share=added),
         ),
-        Headline("Audit", plan.audit),
+        Headline(tr_noop("Audit"), plan.audit),
     ]
 
     def figures(at: int, value: float) -> dict[str, Any]:
@@ -115,6 +115,7 @@ def _findings(
 
     aim = {"aim": title, "unit": subject.unit, "bound": bound, "within": start.within, "budget": budget}
     warnings = [*_warnings(start, subject, before, end, unserved), *start.warnings(), *plan.warnings]
+    output = pd.concat(map(_output, both), axis=1, keys=list(map(tr_name, _SIDES)))
     return Findings.of(
         start.case,
         title,
@@ -124,7 +125,7 @@ def _findings(
         headlines,
         _READING,
         ("Plans", "Built"),
-        [("Output over the study", "GWh", pd.concat(map(_output, both), axis=1, keys=_SIDES).fillna(0.0))],
+        [(tr("Output over the study"), "GWh", output.fillna(0.0))],
         figures=figures(1, end.value) | aim | {"least_cost": figures(0, before)},
         plans={"Alternative": plan},
     )

@@ -148,8 +148,8 @@ def _findings(start: Start, search: Search, found: list[_Range], projects: list[
     }
     money, span = f"{least.currency} million", tr("within {percent:g}% of the least cost", percent=100 * start.within)
     headlines = [
-        Headline("Least cost (NPV)", least.npv / MILLION, money, tr("at a gap of {gap:.3%}", gap=least.gap)),
-        Headline("Budget", search.budget / MILLION, money, span),
+        Headline(tr_noop("Least cost (NPV)"), least.npv / MILLION, money, tr("at a gap of {gap:.3%}", gap=least.gap)),
+        Headline(tr_noop("Budget"), search.budget / MILLION, money, span),
     ]
     figures = {
         "npv": least.npv,

@@ -10,7 +10,7 @@ import pandas as pd
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.inputs.base.report import listed
-from epm.language import tr, tr_noop
+from epm.language import tr, tr_context, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS, WITHIN_GAPS_MEANS, is_within_gaps
@@ -22,11 +22,18 @@ from epm.studies.appraisal.project import Project
 from epm.studies.appraisal.returns import benefit_cost_ratio, has_several_rates, present_value, rate_of_return
 from epm.studies.appraisal.start_years import Start, best_start, start_table
 from epm.studies.appraisal.switching import Switch, switching_tables
-from epm.studies.findings import Findings, figure_or_text
+from epm.studies.findings import Chart, Findings, figure_or_text
 from epm.studies.words import joined
 
 CASH_FLOW = "Cash flow"
-FLOW_NPV, RATE, EIRR, RATIO = "NPV of the cash flow", "  Discount rate", "Rate of return (EIRR)", "Benefit-cost ratio"
+FLOW_NPV, RATE = tr_noop("NPV of the cash flow"), "  " + tr_noop("Discount rate")
+EIRR, RATIO = tr_noop("Rate of return (EIRR)"), tr_noop("Benefit-cost ratio")
+_SWITCHING_VALUES = {
+    "Capex": tr_noop("Switching value of capex"),
+    "Fuel price": tr_noop("Switching value of fuel price"),
+    "Demand": tr_noop("Switching value of demand"),
+    "Delay": tr_noop("Switching value of delay"),
+}
 _NOTES = {
     "By kind": tr_noop("Discounted benefits by kind. The project's own costs are negative, and the sum is its NPV."),
     "By country": tr_noop("Discounted benefits by country. Their sum is also the project's NPV."),
@@ -120,31 +127,27 @@ def summarised(
     never_pays = break_even and break_even < 0
     break_even_remark = tr("it would not pay if it were free") if never_pays else tr("at which the NPV is 0")
     lines = [
-        Headline("NPV", npv / MILLION, money, joined(meaning, tr(WITHIN_GAPS)) if is_in_doubt else meaning),
-        Headline("  At least", bounds[0] / MILLION, money, tr("proven by the two gaps")),
-        Headline("  At most", bounds[1] / MILLION, money),
+        Headline(tr_noop("NPV"), npv / MILLION, money, joined(meaning, tr(WITHIN_GAPS)) if is_in_doubt else meaning),
+        Headline("  " + tr_noop("At least"), bounds[0] / MILLION, money, tr("proven by the two gaps")),
+        Headline("  " + tr_noop("At most"), bounds[1] / MILLION, money),
         figure_or_text(FLOW_NPV, flow_npv, money, valued),
         *([Headline(RATE, 100 * discount_rate, "%")] if len(flow) else []),
         figure_or_text(EIRR, rate and 100 * rate, "%", tr("economic, of the cash flow")),
         figure_or_text(RATIO, ratio, "", tr("of the cash flow: benefits less running costs, over capex")),
-        Headline("Capex", capex / MILLION, money, tr("overnight")),
+        Headline(tr_noop("Capex"), capex / MILLION, money, tr("overnight")),
         *(
-            [Headline("  Renewals", renewals, money, tr("in addition to the capex, in the cash flow"))]
+            [Headline("  " + tr_noop("Renewals"), renewals, money, tr("in addition to the capex, in the cash flow"))]
             if renewals
             else []
         ),
-        figure_or_text("Break-even capex", break_even and break_even / MILLION, money, break_even_remark),
-        Headline("Avoided CO2", avoided / MILLION, "Mt", tr("over the study")),
+        figure_or_text(tr_noop("Break-even capex"), break_even and break_even / MILLION, money, break_even_remark),
+        Headline(tr_noop("Avoided CO2"), avoided / MILLION, "Mt", tr("over the study")),
         *_switching_lines(switches),
         _best_year_line(best_year, tables["Start years"]),
     ]
     is_close = best_year is not None and (tables["Start years"][MARK_COLUMN] == "yes").any()
     is_marked = is_in_doubt or is_close or any(each.is_in_doubt for each in switches)
-    charts = [
-        (title, money, pair.benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0))
-        for label, title in (("Kind", "Yearly benefits by kind"), ("Country", "Yearly benefits by country"))
-        if len(pair.benefits)
-    ]
+
     return Appraisal.of(
         case,
         tr("the worth of a stage of {name}", name=project.name)
@@ -156,7 +159,7 @@ def summarised(
         lines,
         (*_READING, WITHIN_GAPS_MEANS) if is_marked else _READING,
         ("Project", "Bridge", "Start years", "By kind", "By country"),
-        charts,
+        list(_charts(pair.benefits, money)),
         npv=npv,
         bounds=bounds,
         within_gaps=is_in_doubt,
@@ -195,21 +198,35 @@ def _tables(pair: Pair, flow: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {name: table.rename(columns=units) for name, table in tables.items()}
 
 
+def _charts(benefits: pd.DataFrame, money: str) -> Iterator[Chart]:
+    if len(benefits):
+        by_kind, by_country = (
+            benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0) for label in ("Kind", "Country")
+        )
+        yield tr("Yearly benefits by kind"), money, by_kind.rename(tr_name)
+        yield tr("Yearly benefits by country"), money, by_country.rename({"System": tr_name("System")})
+
+
 def _switching_lines(switches: list[Switch]) -> Iterator[Headline]:
     for each in switches:
         scale, unit = (100, "%") if each.unit == "share" else (1, each.unit)
-        name = f"Switching value of {each.input.lower()}"
+        name = _SWITCHING_VALUES[each.input]
         yield figure_or_text(name, each.change and scale * each.change, unit, each.note)
     if len(switches) == 1:
-        yield Headline("  Of fuel price, demand, delay", "not sought", "", tr("--switching finds them, in many solves"))
+        yield Headline(
+            "  " + tr_noop("Of fuel price, demand, delay"),
+            tr("not sought"),
+            "",
+            tr("--switching finds them, in many solves"),
+        )
 
 
 def _best_year_line(year: int | None, starts: pd.DataFrame) -> Headline:
-    name = "Best year to start"
+    name = tr_noop("Best year to start")
     if not len(starts):
-        return Headline(name, "not sought", "", tr("--best-year finds it, in a solve for each model year"))
+        return Headline(name, tr("not sought"), "", tr("--best-year finds it, in a solve for each model year"))
     if year is None:
-        return Headline(name, "none", "", tr("the NPV is below 0 for every start year"))
+        return Headline(name, tr_context("no figure", "none"), "", tr("the NPV is below 0 for every start year"))
     close = starts.loc[starts[MARK_COLUMN] == "yes", "Start year"]
     doubt = tr("its lead over {years} is within the gaps", years=listed(close)) if len(close) else ""
     return Headline(name, str(year), "", joined(tr("it has the highest NPV"), doubt))

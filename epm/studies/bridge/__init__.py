@@ -230,8 +230,8 @@ def _as_found(
     }
     bars = [(point.name, change / MILLION, is_within_gaps(change, known)) for point, change, known in steps]
     charts = [
-        ("Bridge from NPV to NPV", money, waterfall(first.name, first.npv / MILLION, bars, end)),
-        ("Each step of the bridge, by component", money, costs),
+        (tr("Bridge from NPV to NPV"), money, waterfall(first.name, first.npv / MILLION, bars, end)),
+        (tr("Each step of the bridge, by component"), money, costs),
     ]
     remark = tr("from {old} to {new}; how it is split depends on the order of the steps", old=first.name, new=end)
     remark = marked(remark, *total)
@@ -240,7 +240,7 @@ def _as_found(
         tables={"Runs": compared["Runs"]} | tables | compared.tables,
         notes=compared.notes | translated(_NOTES),
         warnings=[*warnings, *compared.warnings],
-        headlines=[*compared.headlines, Headline("Change in NPV", total[0] / MILLION, money, remark)],
+        headlines=[*compared.headlines, Headline(tr_noop("Change in NPV"), total[0] / MILLION, money, remark)],
         reading=(tr(_ORDER), *compared.reading),
         printed=(*compared.printed, "Bridge"),
         charts=[*charts, *compared.charts],

@@ -75,7 +75,7 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     tables, case = study.tables(variation.changes), whole_year(study, variation)
     if not can_be_reduced(case.time):
         raise refusal(
-            TIME.name,
+            TIME.label,
             tr("Days can be picked only from a chronological year in which all days have the same steps."),
             tr(
                 "Give Profiles time stamps for whole days; or on Time give real days, each once, and set Days "
@@ -228,7 +228,7 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
         tables={"Days": days, "Day errors": errors},
         warnings=[*reduction.warnings, *warnings_of_missed_peaks(case, reduced), *reduced.warnings],
         notes=translated(_NOTES),
-        headlines=[Headline("Days", tr("{number} of {count}", number=len(picks), count=len(case.time.days)))],
+        headlines=[Headline(tr_noop("Days"), tr("{number} of {count}", number=len(picks), count=len(case.time.days)))],
         reading=story,
         printed=tuple(_NOTES),
         source=case.source,

@@ -96,14 +96,20 @@ def as_findings(
     }
     count = max([plan.level.count, *(each.marginal.count for each in found if each.marginal)])
     lines = [
-        Headline("Plan", "as given", remark=plan_name),
-        Headline("Year", str(period.year)),
-        Headline("Peak", plan.trials.peak, "MW", tr("as sent out")),
-        Headline("Unserved energy (EENS)", plan.eens(0.0, count), "MWh/year", tr("of the plan, in these samples")),
+        Headline(tr_noop("Plan"), tr("as given"), remark=plan_name),
+        Headline(tr_noop("Year"), str(period.year)),
+        Headline(tr_noop("Peak"), plan.trials.peak, "MW", tr("as sent out")),
+        Headline(
+            tr_noop("Unserved energy (EENS)"), plan.eens(0.0, count), "MWh/year", tr("of the plan, in these samples")
+        ),
     ]
     if len(case.zones) > 1:
         lines.append(
-            Headline("Load added", "in every step", remark=tr("shared by peak demand among {zones}", zones=loaded))
+            Headline(
+                tr_noop("Load added"),
+                tr("in every step"),
+                remark=tr("shared by peak demand among {zones}", zones=loaded),
+            )
         )
     figures: dict[str, Any] = {
         "year": period.year,
@@ -253,6 +259,6 @@ def _is_worth_more_at_the_margin(each: Measured) -> bool:
 def _charts(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     if len(average := tables["Average ELCC"].set_index("Name")):
         rest = (average["Installed [MW]"] - average["ELCC [MW]"]).clip(lower=0)
-        yield "Installed capacity", "MW", pd.DataFrame({"ELCC": average["ELCC [MW]"], "Not firm": rest}).T
+        yield tr("Installed capacity"), "MW", pd.DataFrame({"ELCC": average["ELCC [MW]"], tr("Not firm"): rest}).T
     if len(marginal := tables["Marginal ELCC"].set_index("Name")):
-        yield "Marginal ELCC", "%", pd.DataFrame({"Next MW": 100 * marginal["Marginal credit [share]"]}).T
+        yield tr("Marginal ELCC"), "%", pd.DataFrame({tr("Next MW"): 100 * marginal["Marginal credit [share]"]}).T

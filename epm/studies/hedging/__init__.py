@@ -50,7 +50,7 @@ def hedge(
     if len(chances) < 2:
         remedy = tr("List them here with their probabilities, or name each with --future.")
         with study.unseen.explaining():
-            raise refusal(FUTURES.name, tr("There are fewer than two scenarios."), remedy)
+            raise refusal(FUTURES.label, tr("There are fewer than two scenarios."), remedy)
     base, (weight, tail) = study.varied(next(iter(study.variations.values()))), weight_and_tail
     cvar = Cvar(base.settings.cvar_weight if weight is None else weight, tail or base.settings.cvar_tail)
     cases = {each: solving.stated(study.varied(each)) for each in chances}
@@ -189,17 +189,17 @@ def _checked_year(base: Case, cases: Mapping[str, Case], until: int | None) -> i
     years = [period.year for period in base.periods]
     for name, case in cases.items():
         if case.settings.foresight is not None:
-            raise refusal(SETTINGS.name, tr("A myopic plan cannot hedge."), tr("Leave Foresight blank."))
+            raise refusal(SETTINGS.label, tr("A myopic plan cannot hedge."), tr("Leave Foresight blank."))
         if [period.year for period in case.periods] != years or case.settings.variant != base.settings.variant:
             raise refusal(
-                FUTURES.name,
+                FUTURES.label,
                 tr("{name} has other model years, or another variant.", name=name),
                 tr("Give all scenarios the same."),
             )
     until = until or base.settings.hedge_until or years[0]
     if until < years[0]:
         raise refusal(
-            "Hedge until",
+            tr_name("Hedge until"),
             tr("Nothing is decided by {until}.", until=until),
             tr("Give {years} or a later year.", years=years[0]),
         )

@@ -11,7 +11,7 @@ from epm.case import Case
 from epm.case.changes import orders
 from epm.case.peakers import with_peakers_free
 from epm.inputs.base.report import each_once
-from epm.language import tr, tr_name, tr_noop
+from epm.language import tr, tr_name, tr_name_noop, tr_noop
 from epm.model.part import Key
 from epm.results import Results
 from epm.results.frames import MILLION, NOISE, frame
@@ -55,7 +55,7 @@ _WITH_CVAR = tr_noop(
 
 def plan_label(plan: str) -> str:
     """Translates the name of a plan, which stays English in the tables and in JSON."""
-    return tr_name(HEDGED) if plan == HEDGED else tr("For {scenario}", scenario=plan.removeprefix("For "))
+    return tr_name(HEDGED) if plan == HEDGED else tr("For {future}", future=plan.removeprefix("For "))
 
 
 def weighted_npv(cvar: Cvar, outcomes: pd.DataFrame) -> float:
@@ -143,34 +143,41 @@ def as_findings(
     def saved(name: str, plan: str, remark: str) -> Headline:
         saving = more[plan] / MILLION if math.isfinite(more[plan]) else None
         remark = marked(remark, more[plan], known(*weighted[[HEDGED, plan]]))
-        return figure_or_text(name, saving, money, remark, "that plan fails")
+        return figure_or_text(name, saving, money, remark, tr("that plan fails"))
 
     of_foresight = marked(tr("what knowing the scenario now would save"), foresight, known(weighted[HEDGED]))
     lines = [
         Headline(
-            "Hedged until", str(until), remark=tr("what is built or retired by then is the same in every scenario")
+            tr_noop("Hedged until"),
+            str(until),
+            remark=tr("what is built or retired by then is the same in every scenario"),
         ),
-        Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
-        Headline("Expected NPV", expected[HEDGED] / MILLION, money, tr("of the hedged plan")),
         Headline(
-            "CVaR",
+            tr_noop("Audit"),
+            tr_name_noop("passed")
+            if all(own.audit == "passed" for own in results.values())
+            else tr_name_noop("failed"),
+        ),
+        Headline(tr_noop("Expected NPV"), expected[HEDGED] / MILLION, money, tr("of the hedged plan")),
+        Headline(
+            tr_noop("CVaR"),
             in_tail[HEDGED] / MILLION,
             money,
             tr("its mean NPV in the worst {percent:g}% of outcomes", percent=100 * cvar.tail),
         ),
-        *([Headline("Weighted NPV", weighted[HEDGED] / MILLION, money, mix)] if cvar.weight else []),
+        *([Headline(tr_noop("Weighted NPV"), weighted[HEDGED] / MILLION, money, mix)] if cvar.weight else []),
         saved(
-            "Value of hedging (VSS)",
+            tr_noop("Value of hedging (VSS)"),
             likeliest,
             tr("saved against the plan for the likeliest scenario: {plan}", plan=plan_label(likeliest)),
         ),
         saved(
-            "  At the least",
+            "  " + tr_noop("At the least"),
             best,
             tr("saved against the best plan for any one scenario: {plan}", plan=plan_label(best)),
         ),
-        Headline("Value of foresight (EVPI)", foresight / MILLION, money, of_foresight),
-        Headline("Known to within", known_to / MILLION, money, tr("from the gaps of the solves")),
+        Headline(tr_noop("Value of foresight (EVPI)"), foresight / MILLION, money, of_foresight),
+        Headline(tr_noop("Known to within"), known_to / MILLION, money, tr("from the gaps of the solves")),
     ]
     figures = {
         "until": until,
@@ -219,7 +226,11 @@ def as_findings(
 
 
 def _charts(regret: pd.DataFrame, shared: pd.DataFrame, money: str) -> Iterator[Chart]:
-    yield "Expected regret of each plan, by scenario", money, regret[np.isfinite(regret).all(axis=1)].T
+    yield (
+        tr("Expected regret of each plan, by scenario"),
+        money,
+        regret[np.isfinite(regret).all(axis=1)].rename(plan_label).T,
+    )
     built = shared[(shared["Decision"] == "build") & (shared["Unit"] == "MW")]
     wide = built.groupby("Technology", sort=False)[list(shared.columns[6:])].sum()
-    yield "Built early, by technology", "MW", wide.rename(columns=lambda plan: plan.rpartition(" [")[0])
+    yield tr("Built early, by technology"), "MW", wide.rename(columns=lambda plan: plan_label(plan.rpartition(" [")[0]))
