@@ -3,6 +3,7 @@
 Headers and labels are translated as names, so each is marked with `tr_name_noop`. Users' own text is never translated.
 """
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from itertools import permutations
 from typing import Any
@@ -28,6 +29,10 @@ _WORDS_IN: dict[str, Collection[str]] = {
     "About": ["Item"],
     "Finance assumptions": ["Item"],
     "Finance basis": ["Item"],
+    **{name: ["Input"] for name in ("Switching values", "Sensitivity")},
+    "Plans": ["Item"],
+    "Projects": ["In"],
+    "Searches": ["Measure"],
 }
 _UNITS = {"Unit", "Price unit"}
 # The one word of the program's that a column of users' names may hold.
@@ -77,6 +82,8 @@ def shown_header(header: str, users_names: Collection[str] = ()) -> str:
     name, bracket, unit = header.rpartition(" [")
     if not (bracket and unit.endswith("]")):
         return tr_name(header)
+    if at := re.fullmatch(r"LCOE at ([\d.]+) %", name):
+        name = tr("LCOE at {percent:g} %", percent=float(at[1]))
     return f"{_with_names(name, users_names) or tr_name(name)} [{shown_unit(unit[:-1])}]"
 
 
@@ -97,7 +104,13 @@ def _with_names(text: str, names: Collection[str]) -> str:
 def users_names(tables: Tables) -> set[str]:
     """Collects the names of the runs, futures and so on in a study's tables, which may head columns."""
     of_study = (table for table in tables.values() if "Season" not in table)  # where Step is no step of time
+    of_study = (table for table in of_study if not _is_appraisal_bridge(table))
     return {str(name) for table in of_study for header in _HEADING_COLUMNS if header in table for name in table[header]}
+
+
+def _is_appraisal_bridge(table: pd.DataFrame) -> bool:
+    """Whether the steps of a table are the program's own words. Those of a bridge between runs include their names."""
+    return "Step" in table and "Why" in table
 
 
 def shown_table(table: pd.DataFrame, name: str = "", users_names: Collection[str] = ()) -> pd.DataFrame:
@@ -119,7 +132,8 @@ def _shown_cells(table: pd.DataFrame, name: str, header: str, names: Collection[
     """Returns a column's cells, or None if it holds none of the program's words."""
     if name == "About" and header == "Value":
         return _about_values(table)
-    if not (translate := _translator(name, header, names)):
+    is_own_step = header == "Step" and _is_appraisal_bridge(table)
+    if not (translate := tr_name if is_own_step else _translator(name, header, names)):
         return None
     codes, labels = label_codes(table[header])
     return np.array([*_one_to_one(labels, translate), None], dtype=object)[codes]  # a blank's code is -1
