@@ -15,11 +15,10 @@ from epm.importers.translate import translate
 from epm.importers.translate.reuse import Reuse
 from epm.inputs.base.grids import Grid, grid_of
 from epm.inputs.base.report import listed
-from epm.inputs.scenarios.swaps import EMPTY
 from epm.language import tr
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import label_key
-from epm.schema.scenarios import BASE, SCENARIOS
+from epm.schema.scenarios import BASE, EMPTY, SCENARIOS
 
 Case = dict[str, Grid]  # by sheet
 _MOST_WARNINGS = 3  # for scenarios that lack files; more of them share one warning

@@ -13,15 +13,16 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from epm.inputs.base.grids import BadValue
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.settings import FUEL_PER_MWH
+from epm.schema.units import english_unit
 
 HEAT_RATE = "{fuel}/MWh"
 # Counts and ratios. A LOLE in days is not 24 times one in hours, and a step's Weight in days depends on its Length.
 _NEVER_CONVERTED = ("h/year", "days/year", "MWh/MWh", "MW/MW", "local/$", "pu")
 # Amounts for one year, in which "per year" goes without saying.
 _YEARLY = ("t/year", "GWh/year", "{fuel}/year", "$/year", "weeks/year", "GWh")
-_EFFICIENCY = re.compile(r"(?:%|percent|eff\.?|efficiency|[ ,]|in)+", re.IGNORECASE)
+_EFFICIENCY = re.compile(r"(?:%|percent|eff\.?|efficiency|[ ,]|in|en)+", re.IGNORECASE)
 
 
 class _Term(NamedTuple):
@@ -75,11 +76,13 @@ _CURRENCIES = {  # by key: how the currency is written, and how its hundredth is
     "gbp": (r"£|gbp", r"p|pence"),
 }
 _ANY_MONEY = re.compile(r"[$€£¥₹¢]|\b[kM]?[A-Z]{3}\b|(?i:\b(?:c|ct|p|pence|cents?|mills?|euros?|dollars?|usd|eur)\b)")
-_SCALED_CURRENCY = re.compile(r"\b[kKmM](?:[$€£]|[A-Z]{3})|[$€£][kKmM]|\b[kKmM]\b|(?i:thousand|million|billion)|\b000")
+_SCALED_CURRENCY = re.compile(
+    r"\b[kKmM](?:[$€£]|[A-Z]{3})|[$€£][kKmM]|\b[kKmM]\b|(?i:thousand|million|billion|millier|milliard)|\b000"
+)
 _AMBIGUOUS = {
-    "mt": "It could be tonnes or millions of tonnes. Write t or Mt.",
-    "mbtu": "It could be a thousand Btu or a million. Write kBtu or MMBtu.",
-    **dict.fromkeys(("ton", "tons"), "A ton could be metric or short. Write t or short ton."),
+    "mt": tr_noop("It could be tonnes or millions of tonnes. Write t or Mt."),
+    "mbtu": tr_noop("It could be a thousand Btu or a million. Write kBtu or MMBtu."),
+    **dict.fromkeys(("ton", "tons"), tr_noop("A ton could be metric or short. Write t or short ton.")),
 }
 _AMOUNT_OF_FUEL = re.compile(r"\b(?:[kM]?t|kg|tonnes?|l|lit(?:re|er)s?|bbl|gal|N?m3|[mb]cm|m*s?cfd?)\b", re.IGNORECASE)
 
@@ -125,13 +128,13 @@ class Money(NamedTuple):
 def find_conversion(written: str, unit: str, fuel: str, money: Money) -> Conversion:
     """Find the conversion to a column's unit, in which {fuel} is not yet filled in. Raises `NotConverted`."""
     expected = unit.format(fuel=fuel)
-    if unit == HEAT_RATE and _EFFICIENCY.fullmatch(written):
+    if unit == HEAT_RATE and _EFFICIENCY.fullmatch(english_unit(written)):
         return Conversion(written, expected, FUEL_PER_MWH[fuel], is_efficiency=True)
     if not unit or unit in _NEVER_CONVERTED:
         raise NotConverted
     wanted = _terms(unit.format(fuel="MWh_th" if fuel == "MWh" else fuel), money)
     try:
-        given = _terms(written, money)
+        given = _terms(english_unit(written), money)
     except OtherCurrency as refusal:  # MVA looks like one too
         raise NotConverted(refusal.reason if wanted[0].kind in ("money", "local") else "") from None
     except NotConverted as refusal:
@@ -193,7 +196,7 @@ def _terms(unit: str, money: Money) -> list[_Term]:
 def _term(word: str) -> _Term:
     if term := _TERMS.get(word) or _TERMS.get(word.lower()):
         return term
-    raise NotConverted(_AMBIGUOUS.get(word.lower(), ""))
+    raise NotConverted(tr(_AMBIGUOUS.get(word.lower(), "")))
 
 
 def _above(text: str, money: Money, is_per_wh: bool) -> _Term:

@@ -14,6 +14,7 @@ from epm.language import tr
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
 
 OWN_COLUMNS = {"note", "notes", "comment", "comments", "source", "remark", "remarks"}
+OWN_COLUMNS |= {"commentaire", "commentaires", "remarque", "remarques"}
 # As Excel and LibreOffice spell them in a CSV file, in the most used languages.
 _ERROR = re.compile(r"#([¡¿]?[A-ZÀ-ÝА-Я][A-ZÀ-ÝА-Я/0]*[!?]|N/[ADB]|N\.A\.|NV|Н/Д|#{3,})|Err:5\d\d")  # noqa: RUF001
 

@@ -9,7 +9,7 @@ from typing import Any
 from dateutil import parser, tz
 
 from epm.inputs.base.grids import BadValue, to_label
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 
 _EXCEL_DAY_0 = dt.date(1899, 12, 30)
 
@@ -18,8 +18,18 @@ ORDERS = DAY_FIRST, MONTH_FIRST = "day first", "month first"
 MINUTE, HOUR, DAY = dt.timedelta(minutes=1), dt.timedelta(hours=1), dt.timedelta(days=1)
 Readings = dict[str, dt.datetime]
 MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
+    tr_name_noop("January"),
+    tr_name_noop("February"),
+    tr_name_noop("March"),
+    tr_name_noop("April"),
+    tr_name_noop("May"),
+    tr_name_noop("June"),
+    tr_name_noop("July"),
+    tr_name_noop("August"),
+    tr_name_noop("September"),
+    tr_name_noop("October"),
+    tr_name_noop("November"),
+    tr_name_noop("December"),
 )
 SEASONS = tuple(month[:3] for month in MONTHS)
 COMMON_YEAR, LEAP_YEAR = 2025, 2024  # given to dates that state no year

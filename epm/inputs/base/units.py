@@ -8,6 +8,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place
 from epm.language import tr
 from epm.schema.columns import Column, Kind, label_key
+from epm.schema.units import english_unit, tr_unit
 
 _NO_UNIT = {Kind.YEAR: {"year"}, Kind.SHARE: {"fraction", "p.u.", "pu", "0-1"}, Kind.FLAG: {"yes/no"}}
 
@@ -32,6 +33,8 @@ class Units:
 
     def is_own(self, written: str, column: Column) -> bool:
         """Whether a header states its column's unit, or none."""
+        if written in ("", column.unit):
+            return True
         return self._plain(written) in {"", "-", self._plain(column.unit_in(self.fuel)), *_NO_UNIT.get(column.kind, ())}
 
     def conversion(self, written: str, column: Column, place: Place, report: Report) -> Conversion | None:
@@ -49,7 +52,7 @@ class Units:
         except NotConverted as refusal:
             self.refuse(written, column, place, report, refusal.reason)
             return None
-        name, written, expected = column.name, found.written, found.expected
+        name, written, expected = column.label, found.written, tr_unit(found.expected)
         if found.is_efficiency:
             message = tr(
                 "{name} is stated as an efficiency, and is read as {factor:.6g} {expected} divided by it.",
@@ -71,14 +74,14 @@ class Units:
                 expected=expected,
                 fuel=Units.fuel,
             )
-            report.warning(place, tr("{message} The Fuel unit is {fuel}.", message=message, fuel=self.fuel), remedy)
+            report.warning(place, f"{message} {tr('The Fuel unit is {fuel}.', fuel=self.fuel)}", remedy)
         else:
             report.note(place, message)
         return found
 
     def refuse(self, written: str, column: Column, place: Place, report: Report, reason: str = "") -> None:
         """Report a unit that is not converted."""
-        expected = column.unit_in(self.fuel)
+        expected = column.unit_label(self.fuel)
         remedy = (
             tr("Give the values in {expected}, and correct the unit here.", expected=expected)
             if expected
@@ -86,11 +89,15 @@ class Units:
         )
         if column.kind is Kind.SHARE and "%" in written:
             remedy = tr("Remove the unit, and give each value with its sign, as 6%.")
-        report.error(place, f"{column.name} is stated in '{written}'. {reason}".strip(), remedy)
+        message = tr("{column} is stated in '{written}'.", column=column.label, written=written)
+        report.error(place, f"{message} {reason}".strip(), remedy)
 
     def _plain(self, unit: str) -> str:
-        unit = label_key(unit).replace(" per ", "/").replace(" ", "").replace("us$", "usd").replace("€", "eur")
-        return re.sub(r"[-/.]?(years?|yr)", "/year", unit.replace(label_key(self.currency), "$")).lstrip("/")
+        unit = label_key(english_unit(unit)).replace(" per ", "/").replace(" ", "")
+        unit = unit.replace("us$", "usd").replace("€", "eur")
+        return re.sub(r"[-/.]?(years?|yr)", "/year", unit.replace(label_key(english_unit(self.currency)), "$")).lstrip(
+            "/"
+        )
 
 
 def _currency_key(name: str) -> str:

@@ -12,8 +12,8 @@ from pathlib import Path
 from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
-from epm.language import tr
-from epm.schema.columns import header_key
+from epm.language import spellings, tr
+from epm.schema.columns import means, name_key
 
 _SAVE_AGAIN = "Save it again as CSV UTF-8."
 _SEPARATORS = ",;\t|"
@@ -34,7 +34,8 @@ def read_csv_folder(folder: Path) -> list[Grid]:
             tr("The folder holds no CSV files."),
             tr("Name a workbook, or a folder with one CSV file for each sheet."),
         )
-    settings = (read_csv(path) for path in files if header_key(path.stem).endswith("settings"))
+    endings = tuple(map(name_key, spellings("Settings")))
+    settings = (read_csv(path) for path in files if name_key(path.stem).endswith(endings))
     code_page = stated_code_page(settings)
     grids = [read_csv(path, code_page) for path in files]
     # A spreadsheet program that exports every sheet puts the workbook's name before each.
@@ -46,10 +47,11 @@ def read_csv_folder(folder: Path) -> list[Grid]:
 def stated_code_page(settings: Iterable[Grid]) -> str:
     """Find the setting Code page, which is needed before the sheet Settings can be read in full."""
     for grid in settings:
-        rows = [[header_key(to_label(cell)) for cell in row] for row in grid.rows]
-        values = next((row.index("value") for row in rows if "value" in row), None)
+        rows = [list(map(to_label, row)) for row in grid.rows]
+        values = next((at for row in rows for at, text in enumerate(row) if means(text, "Value")), None)
         for row, cells in zip(rows, grid.rows, strict=True):
-            if "codepage" in row and values is not None and values < len(cells) and cells[values]:
+            is_setting = any(means(text, "Code page") for text in row)
+            if is_setting and values is not None and values < len(cells) and cells[values]:
                 return to_label(cells[values])
     return ""
 

@@ -22,6 +22,7 @@ from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.split_stamps import join_stamps
 from epm.inputs.layout.series.stamp_columns import drop_repeats
 from epm.inputs.layout.series.value_columns import series_headers
+from epm.inputs.layout.translated_headers import set_own_apart
 from epm.schema.columns import STAMP, Sheet
 
 
@@ -34,6 +35,7 @@ def lay_out(
     """
     grid = replace(grid, rows=merged_cells.filled_down(grid, report))
     header_row = find_header(grid, sheet, None if needs.divisor else units, report)
+    set_own_apart(grid, header_row, sheet, needs.lacking, report)
     merged_cells.fill_across(grid, header_row, sheet, report)
     merged_cells.warn_of_amounts(grid, header_row, sheet, report)
     read_as, has_unread_figures = dict[int, str | None](), False

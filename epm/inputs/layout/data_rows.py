@@ -13,8 +13,10 @@ from epm.language import tr
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 
-_NOTE = re.compile(r"#\s|\*+\s|```|[-=_]{3,}$|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
-_SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
+_NOTE = re.compile(
+    r"#\s|\*+\s|```|[-=_]{3,}$|(notes?|sources?|remarks?|remarques?|comments?|commentaires?|nb)\s*:", re.IGNORECASE
+)
+_SUM = re.compile(r"(grand |sub-?|sous-)?totals?:?|sum|summe|somme|totaal|totale|total général")
 _SENTENCE = 4  # words
 
 

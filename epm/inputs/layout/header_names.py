@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from epm.inputs.base.grids import BadValue, filled_cells, to_label
 from epm.inputs.base.stamps import to_year
-from epm.schema.columns import ALL_YEARS, STAMP, Column, Sheet, find_column, header_key
+from epm.schema.columns import ALL_YEARS, STAMP, Column, Sheet, find_column, header_key, is_english, means
 
 _LONGEST = 200  # characters; a longer text is no header
 
@@ -29,6 +29,17 @@ def count_known(sheet: Sheet, row: list[Any]) -> int:
     return sum(parse_header(sheet, cell, names=False).column is not None for cell in filled_cells(row))
 
 
+def is_translated(sheet: Sheet, header: Header) -> bool:
+    """Whether a header is known only by a translation of its name."""
+    if header.column and header.key is None:
+        return header_key(header.name) not in map(header_key, _for_all_years(header.column))
+    return header.key in sheet.by_key and not is_english(header.name, sheet.by_key[header.key])
+
+
+def _for_all_years(value: Column) -> tuple[str, ...]:
+    return ALL_YEARS, "Value", value.name
+
+
 def parse_header(sheet: Sheet, cell: Any, names: bool = True) -> Header:
     """Work out what a header means. Without `names`, it is never taken as the name of a zone, a profile or the like."""
     text = to_label(cell)
@@ -41,7 +52,7 @@ def parse_header(sheet: Sheet, cell: Any, names: bool = True) -> Header:
     if sheet.value and sheet.across_years:
         if year := year_or_zero(name if unit else cell):
             return Header(year, sheet.value, name, unit)
-        if header_key(name) in map(header_key, (ALL_YEARS, "Value", sheet.value.name)):
+        if any(means(name, each) for each in _for_all_years(sheet.value)):
             return Header(None, sheet.value, name, unit)
     elif sheet.value and names:
         name, unit = (name, unit) if text.endswith("]") else (text, "")

@@ -1,21 +1,23 @@
 """Finding the header of a table: the titles above it, and the rows of names and units that continue it."""
 
 import re
+from collections.abc import Iterable, Iterator
 from itertools import islice, takewhile
 from typing import Any
 
 from epm.inputs.base.grids import Grid, address, cell_at, filled_cells, is_blank, to_label, with_cell
 from epm.inputs.base.report import Report
 from epm.inputs.base.units import Units
-from epm.inputs.layout.header_names import count_known, parse_header, year_or_zero
+from epm.inputs.layout.header_names import is_translated, parse_header, year_or_zero
 from epm.inputs.layout.series.find_table import header_of_series, is_like_data, stated_time_zone
 from epm.inputs.layout.series.stated_units import stated_unit
 from epm.language import tr
-from epm.schema.columns import STAMP, Kind, Sheet, label_key
+from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
+from epm.schema.units import english_unit
 
 _ROWS_SEARCHED = 50
-_UNIT_IN_TITLE = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]illions?|[tT]housands?)\b")
+_UNIT_IN_TITLE = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]illions?|[tT]housands?|[mM]illiers?)\b")
 _ONE_KW = re.compile(r'capacity"?: ?"?1(\.0+)?(?![\d.])')
 _UNIT = re.compile(
     r"[-%]|share|fraction|p\.?u\.?|years?|s"
@@ -49,7 +51,7 @@ def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | Non
     numbers = islice(takewhile(lambda number: number < header_row, grid.filled_rows()), _ROWS_SEARCHED)
     titles = {number: list(map(to_label, filled_cells(grid.rows[number]))) for number in numbers}
     columns = (*sheet.columns, *filter(None, [sheet.value]))
-    expected = " ".join([units.currency, *(column.unit_in(units.fuel) for column in columns)]) if units else ""
+    expected = " ".join([units.currency, *_units_of(columns, units)]) if units else ""
     if sheet is PROFILES and any(_ONE_KW.search(cell) for cells in titles.values() for cell in cells):
         expected += " kW"  # the kW of such a plant are shares
     for number, cells in titles.items():
@@ -75,11 +77,24 @@ def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | Non
             report.note(place, tr("This row lies above the header, and is read as a title."))
 
 
-def _best_named_row(grid: Grid, sheet: Sheet) -> int:
-    """Return the number of the row that has the most known headers."""
+def _units_of(columns: Iterable[Column], units: Units) -> Iterator[str]:
+    for column in columns:
+        yield from (column.unit_in(units.fuel), column.unit_label(units.fuel))
 
-    def known(number: int) -> int:
-        return count_known(sheet, [cell for cell in filled_cells(grid.rows[number]) if _may_head(cell, sheet)])
+
+def _best_named_row(grid: Grid, sheet: Sheet) -> int:
+    """Return the number of the row that has the most known headers.
+
+    A row that is a whole header in English wins over its translation, which is then a title.
+    """
+    required = {column.key for column in sheet.columns if column.required}
+
+    def known(number: int) -> tuple[int, int]:
+        cells = (cell for cell in filled_cells(grid.rows[number]) if _may_head(cell, sheet))
+        headers = [header for cell in cells if (header := parse_header(sheet, cell, names=False)).column]
+        english = [header.key for header in headers if not is_translated(sheet, header)]
+        is_whole = required <= set(english) and (required or len(set(english) & sheet.by_key.keys()) > 1)
+        return len(english) if is_whole else 0, len(headers)
 
     return max(islice(grid.filled_rows(), _ROWS_SEARCHED), key=known, default=0)
 
@@ -116,7 +131,7 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
     is_keyless = bool(repeats) or any(sheet.by_key[named[at].key].required and at not in cells for at in keys)
     for at, cell in cells.items():
         text, column = to_label(cell), named[at].column if at in named else None
-        unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _UNIT.fullmatch(text) else None
+        unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _is_unit(text) else None
         is_named, both = at in named, f"{cell_at(header, at)} {text}"
         takes_unit = is_keyless or unit == "-" or not column or column.kind is not Kind.TEXT
         if at in repeats or (repeats and is_named and cell == header[at]):
@@ -133,12 +148,16 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
     return header if cells else None
 
 
+def _is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text) or ((text.islower() or "/" in text) and _UNIT.fullmatch(english_unit(text))))
+
+
 def _heads_a_column(cell: Any, sheet: Sheet, is_keyless: bool, is_under_year: bool) -> bool:
     if _is_year(cell):
         return sheet.across_years and is_keyless and not is_under_year
     is_word = isinstance(cell, str) and cell.strip()[0].isalpha()
     if sheet.across and sheet.value:
-        return is_word and is_keyless and label_key(cell) not in sheet.value.words
+        return is_word and is_keyless and not sheet.value.find_word(cell)
     return is_word and is_keyless and parse_header(sheet, cell).column is not None
 
 

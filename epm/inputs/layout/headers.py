@@ -5,19 +5,21 @@ from typing import Any
 
 from epm.inputs.base.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error, to_label
 from epm.inputs.base.numbers import are_percent
-from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.base.report import Report, listed
 from epm.inputs.base.rows import Place, Table
 from epm.inputs.base.stamps import read_stamp, zone_named_in
+from epm.inputs.base.suggestions import nearest_name
 from epm.inputs.base.units import Units
 from epm.inputs.layout.header_names import parse_header
-from epm.language import tr
+from epm.language import spellings, tr, tr_noop
 from epm.schema import SHEETS, STRICT_SHEETS
-from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, find_column, header_key, label_key
+from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, find_column, header_key, label_key, means
+from epm.schema.units import tr_unit
 
 _STEP_KEYS = ("season", "day", "step")
 _KEY_COLUMNS = tuple(sheet.by_key[key] for sheet in SHEETS for key in sheet.keys)
 _PLURAL_OR_NAME = re.compile(r"s$|[\s_]*names?$", re.IGNORECASE)
-_IF_YOUR_OWN = "If the column is your own, start its header with #."
+_IF_YOUR_OWN = tr_noop("If the column is your own, start its header with #.")
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
@@ -66,12 +68,14 @@ def read_header(
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
             report.warning(
-                place, tr("The column '{cell}' holds no numbers, and is not read.", cell=to_label(cell)), _IF_YOUR_OWN
+                place,
+                tr("The column '{cell}' holds no numbers, and is not read.", cell=to_label(cell)),
+                tr(_IF_YOUR_OWN),
             )
         elif not is_blank(cell):
             _add_column(table, cell, position, filled, units, seen, report)
         elif filled:
-            remedy = f"Give it a header. {_IF_YOUR_OWN}"
+            remedy = f"{tr('Give it a header.')} {tr(_IF_YOUR_OWN)}"
             report.warning(place, tr("This column has values but no header, and is not read."), remedy)
     if table.conversions:
         headers = [read_as.get(at) or cell_at(header, at) if filled else None for at, filled in enumerate(columns)]
@@ -91,7 +95,11 @@ def _refuse_values_without_unit(table: Table, headers: list[Any], report: Report
             report.error(
                 table.header_at(key),
                 message,
-                tr("End its header with [{written}] or [{expected}].", written=other.written, expected=other.expected),
+                tr(
+                    "End its header with [{written}] or [{expected}].",
+                    written=other.written,
+                    expected=tr_unit(other.expected),
+                ),
             )
 
 
@@ -105,13 +113,13 @@ def holds_stamps(header: Any, cells: list[Any]) -> bool:
         return False
     if not find_column((STAMP,), re.sub(r"\s*[(\[].*", "", name)):
         return sum(bool(read_stamp(cell)) for cell in cells[:9]) > len(cells[:9]) / 2
-    is_named = header_key(name) == header_key(STAMP.name)
+    is_named = means(name, STAMP.name)
     return is_named or any(read_stamp(cell) or re.match(r"\d\d?:\d\d|\d{5}", to_label(cell)) for cell in cells[:9])
 
 
 def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
-    words = sheet.value.words if sheet.value else {}
-    return all(isinstance(cell, str) and not _FIGURE.search(cell) and label_key(cell) not in words for cell in cells)
+    value = sheet.value
+    return all(isinstance(c, str) and not _FIGURE.search(c) and not (value and value.find_word(c)) for c in cells)
 
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
@@ -158,23 +166,24 @@ def _add_column(
 
 def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
     """Report a column that the sheet lacks. If it looks like a filter, say that the rows cover more than was meant."""
-    known = [column.name for column in sheet.columns]
+    names, own = [column.name for column in sheet.columns], tr(_IF_YOUR_OWN)
     keys = [sheet.by_key[key] for key in sheet.keys]
     is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
-    remedy = tr("Its rows are told apart only by {names}.", names=listed((key.name for key in keys), most=len(keys)))
+    remedy = tr("Its rows are told apart only by {names}.", names=listed((key.label for key in keys), most=len(keys)))
     if sheet.across_years:
-        known.append(ALL_YEARS)
-        remedy += " Years go across, as headers."
-    remedy += f" Remove the column. {_IF_YOUR_OWN}"
+        names.append(ALL_YEARS)
+        remedy += " " + tr("Years go across, as headers.")
+    remedy += f" {tr('Remove the column.')} {own}"
     unknown = tr("The column '{text}' is not known, and is not read.", text=text)
-    if "efficiency" in label_key(name) and (rate := sheet.by_key.get("heat_rate")) and "efficiency" not in sheet.by_key:
-        remedy = f"To give it in place of a heat rate, head it {rate.name} [%]. {_IF_YOUR_OWN}"
-        report.warning(place, unknown, remedy)
-    elif close := nearest(name, known, cutoff=0.7):
+    is_efficiency = any(label_key(word) in label_key(name) for word in spellings("Efficiency"))
+    if is_efficiency and (rate := sheet.by_key.get("heat_rate")) and "efficiency" not in sheet.by_key:
+        remedy = tr("To give it in place of a heat rate, head it {column} [%].", column=rate.label)
+        report.warning(place, unknown, f"{remedy} {own}")
+    elif close := nearest_name(name, names, cutoff=0.7):
         remedy = tr("Did you mean '{close}'?", close=close)
         if re.search(r"[kMG]Wh?$|%$", name):
-            remedy += " Put its unit in square brackets, so that it is read."
-        report.error(place, tr("There is no column '{text}'.", text=text), f"{remedy} {_IF_YOUR_OWN}")
+            remedy += " " + tr("Put its unit in square brackets, so that it is read.")
+        report.error(place, tr("There is no column '{text}'.", text=text), f"{remedy} {own}")
     elif is_filled and is_key and sheet in STRICT_SHEETS:
         message = tr(
             "{sheet} has no column '{text}', so each row would apply to everything, whatever its {name}.",
@@ -187,4 +196,5 @@ def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: 
         scope = tr("Each row applies to everything that its other columns cover, whatever its {name}.", name=name)
         report.warning(place, f"{unknown} {scope}", remedy)
     else:
-        report.warning(place, unknown, f"The nearest is '{nearest(name, known)}'. {_IF_YOUR_OWN}")
+        remedy = tr("The nearest is '{close}'.", close=nearest_name(name, names))
+        report.warning(place, unknown, f"{remedy} {own}")

@@ -9,6 +9,7 @@ from typing import Any
 from epm.inputs.base.grids import BadValue
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.tables import Tables
+from epm.schema.assets import PLANTS
 from epm.schema.columns import Names, Sheet, label_key
 from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
@@ -64,7 +65,7 @@ class Filter:
 
     def __init__(self, change: Change, tables: Tables) -> None:
         self._tables = tables
-        self.unmet = {key: _items(text) for key, text in change.filters.items()}
+        self.unmet = {key: _items(text, key == "status") for key, text in change.filters.items()}
         self._wanted = {key: (label_key(change.filters[key]), dict(items)) for key, items in self.unmet.items()}
         self.seen: dict[str, set[str]] = {key: set() for key in change.filters}
 
@@ -128,6 +129,7 @@ class Filter:
         return {key: {value for value in values if isinstance(value, str)} for key, values in facts.items()}
 
 
-def _items(text: str) -> dict[str, re.Pattern[str]]:
+def _items(text: str, is_status: bool) -> dict[str, re.Pattern[str]]:
     names = [name.strip() for name in text.split(";") if name.strip()]
-    return {name: re.compile(".*".join(map(re.escape, label_key(name).split("*")))) for name in names}
+    meant = {name: (is_status and PLANTS.by_key["status"].find_choice(name)) or name for name in names}
+    return {name: re.compile(".*".join(map(re.escape, label_key(meant[name]).split("*")))) for name in names}

@@ -23,12 +23,11 @@ from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.language import tr
 from epm.schema.by_year import BY_YEAR
-from epm.schema.columns import Column, Kind, Names, Sheet, find_column, label_key
-from epm.schema.scenarios import ON_CELLS
+from epm.schema.columns import Column, Kind, Names, Sheet, find_column, is_english, is_translation, label_key
+from epm.schema.scenarios import BLANK, ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, FILES
 
-BLANK = "blank"
 # Every figure is stated in the first three, and the map file is read before any change is made.
 _FIXED_SETTINGS = ("currency", "fuel_unit", "format_version", "map_file", "language")
 
@@ -110,7 +109,7 @@ def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
         yield Cell(tables.settings, column.key, column, column.default)
         return
     for sheet in change.sheets:
-        own = find_column(sheet.columns, change.column or "")
+        own = _find(change, sheet, sheet.columns, tables)
         if sheet is BY_YEAR and not (own and own.key not in sheet.keys and not change.has_years):
             remedy = tr("For the values, change their column on its own sheet. That changes them in every year.")
             raise BadChange(
@@ -181,13 +180,28 @@ def _dated(change: Change, column: Column, held: dict[Row, Any], tables: Tables,
         if not all(map(name_in, rows)):
             message = tr("A technology's row cannot be changed in some years only.")
             raise BadChange("from_year", message, tr("Clear the years, or change the rows of its plants."))
-        if label_key(to_label(change.value)) == BLANK:
+        if _clears(change, column, tables):
             raise BadChange(
                 "value", tr("A cell cannot be blank in some years only."), tr("Give a number, or clear the years.")
             )
         _check_years(change, tables)
         for points in dated.in_every_year({row: held[row] for row in rows}):
             yield from (Cell(points, year, column) for year in points if change.covers(year))
+
+
+def _clears(change: Change, column: Column, tables: Tables) -> bool:
+    """Whether the Value is the word blank. A name of the user's own wins over a translation of that word."""
+    typed = label_key(to_label(change.value))
+    is_name = column.refers is not None and typed in tables.names[column.refers]
+    return typed == BLANK or (is_translation(typed, BLANK) and not is_name)
+
+
+def _find(change: Change, sheet: Sheet, columns: tuple[Column, ...], tables: Tables) -> Column | None:
+    """Find the column of a change. A value column with a name of the user's own wins over a translation."""
+    name = change.column or ""
+    column = find_column(columns, name)
+    heads = (label_key(head) for table in tables.parts(sheet) for head in table.names)
+    return None if column and not is_english(name, column) and label_key(name) in heads else column
 
 
 def _can_change(change: Change, values: Iterable[Any]) -> bool:
@@ -199,7 +213,7 @@ def _can_change(change: Change, values: Iterable[Any]) -> bool:
 
 def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covered: Filter) -> Iterator[Cell]:
     """Yield the cells that the change applies to, in the columns headed by years, seasons, zones or other names."""
-    head = None if find_column((column,), change.column or column.name) else label_key(change.column or "")
+    head = label_key(change.column) if change.column and not _find(change, sheet, (column,), tables) else None
     if head and sheet.across_years:
         raise BadChange(
             "column",
@@ -259,7 +273,8 @@ def _in_own_unit(change: Change, tables: Tables, column: Column) -> Any:
         raise BadChange("change", tr("An efficiency can only be set."), remedy)
     if change.kind == "scale":
         return change.value
-    if not change.unit.strip() and label_key(to_label(change.value)) not in (BLANK, "0", *column.words):
+    typed = to_label(change.value)
+    if not (change.unit.strip() or typed == "0" or column.find_word(typed) or _clears(change, column, tables)):
         refuse_if_unit_is_in_doubt(column, tables.stating(change.sheets), place, report)
     return converted(change.value, conversion, tables.decimal, currency, change.at("value"), report)
 
@@ -269,7 +284,7 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
     holder, key, column, blank = cell
     given = in_own_unit(column)
     if change.kind == "set":
-        if label_key(to_label(change.value)) == BLANK and not column.required:
+        if _clears(change, column, tables) and not column.required:
             holder.pop(key, None)
             return True
         value = parse(given, column, tables.decimal)

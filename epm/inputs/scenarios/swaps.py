@@ -9,9 +9,8 @@ from epm.inputs.base.report import Report, nearest
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables.side_files import read_beside
 from epm.language import tr
-from epm.schema.columns import find_sheet, label_key
-
-EMPTY = "empty"
+from epm.schema.columns import find_sheet, is_translation, label_key
+from epm.schema.scenarios import EMPTY
 
 
 def swapped(grids: list[Grid], swaps: Sequence[Change], folder: Path, report: Report, code_page: str) -> list[Grid]:
@@ -33,11 +32,11 @@ def swapped(grids: list[Grid], swaps: Sequence[Change], folder: Path, report: Re
 
 def _other(change: Change, grids: list[Grid], folder: Path, report: Report, code_page: str) -> Grid | None:
     name = to_label(change.value)
-    if label_key(name) == EMPTY:
+    own = {label_key(grid.name[1:]): grid for grid in grids if grid.name.startswith("#")}
+    if label_key(name) == EMPTY or (name[:1] != "#" and is_translation(name, EMPTY) and label_key(name) not in own):
         return Grid(EMPTY, [])
     if name.lower().endswith(".csv"):
         return read_beside(name, change.at("value"), folder, report, code_page)
-    own = {label_key(grid.name[1:]): grid for grid in grids if grid.name.startswith("#")}
     if not (grid := own.get(label_key(name.removeprefix("#")))):
         close = nearest(name, (grid.name for grid in own.values()), cutoff=0.6)
         remedy = (

@@ -21,7 +21,9 @@ from epm.schema.columns import Sheet, find_sheet, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS
 
 _MOST_POINTS = 1000
-_RANGE = re.compile(r"(?:from\s+)?(.+?)\s+to\s+(.+?)\s+(?:by|step)\s+(.+)", re.IGNORECASE)
+_RANGE = re.compile(
+    r"(?:(?:from|de)\s+)?(.+?)\s+(?:to|[àa])\s+(.+?)\s+(?:by|step|par(?: pas de)?)\s+(.+)", re.IGNORECASE
+)
 _SHEETS = tuple(sheet for sheet in SHEETS if sheet not in STUDY_SHEETS)
 
 
@@ -182,7 +184,7 @@ def _values(row: Row, decimal: str | None, report: Report) -> Any:
     if not isinstance(cell, str):
         return [cell]
     if not (found := _RANGE.fullmatch(cell.strip())):
-        if re.fullmatch(r"[\d.,]+\s+to\s+[\d.,]+", cell.strip()):
+        if re.fullmatch(r"[\d.,]+\s+(?:to|[àa])\s+[\d.,]+", cell.strip()):
             report.error(row.at("values"), tr("The range has no step."), f"Type one such as: {cell.strip()} by 1")
             return []
         if re.fullmatch(r"[\d.]+(,[\d.]+)+", cell.strip()):

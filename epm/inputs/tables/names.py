@@ -10,7 +10,7 @@ from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.tables import Tables
 from epm.language import tr
 from epm.schema import home_of
-from epm.schema.columns import BUILT_IN, Names, label_key
+from epm.schema.columns import BUILT_IN, Names, is_translation, label_key
 from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 
@@ -39,6 +39,9 @@ def _define_names(tables: Tables) -> None:
                     name = row.get(column.key)
                     if name is None and column.defines is Names.COUNTRY and (name := row.get("zone")):
                         tables.report.applied(row, tr("Country is blank, so the zone is a country of its own."))
+                    if name is not None and _built_in(name, column.defines):
+                        message = tr("'{name}' is read as a name of your own, and not as the built-in one.", name=name)
+                        tables.report.warning(row.at(column.key), message, tr("Rename it, or remove the row."))
                     if name is not None:
                         row.values[column.key] = known.setdefault(label_key(name), name)
         if sheet.across and sheet.defines_across:
@@ -75,7 +78,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                 if (name := row.values.pop(column.key, None)) is None:
                     continue
                 is_spare = sheet is TECHNOLOGIES and label_key(row.get("technology", "")) not in taken
-                if is_spare and label_key(name) not in tables.names[column.refers]:
+                if is_spare and label_key(name) not in defined and not _built_in(name, column.refers):
                     tables.lacking[row.get("technology", "")].append((column, name))
                     tables.report.applied(
                         row, tr("It names a {refers} that the case lacks, but is not used.", refers=column.refers)
@@ -105,7 +108,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
 def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
     """Return a name as it was first spelt. If it is not known, report an error and return None."""
     known = tables.names[names]
-    if found := known.get(label_key(name)):
+    if found := known.get(label_key(name)) or _built_in(name, names):
         return found
     home = home_of(names)
     if (names, name) not in tables.suggested and len(tables.suggested) < _MOST_SUGGESTED:
@@ -127,6 +130,11 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
     if known or not home.required:
         tables.report.error(place, tr("There is no {names} '{name}'.", names=names, name=name), remedy)
     return None
+
+
+def _built_in(name: str, names: Names) -> str | None:
+    """Return the built-in name, such as the carrier power, that this is a translation of."""
+    return BUILT_IN[names] if names in BUILT_IN and is_translation(name, BUILT_IN[names]) else None
 
 
 def _refuse_repeats(table: Table, report: Report) -> None:

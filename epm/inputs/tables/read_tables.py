@@ -10,22 +10,34 @@ from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import MONTHS, SEASONS
 from epm.inputs.base.units import Units
-from epm.inputs.layout.series.needs import series_needs
+from epm.inputs.layout.series.needs import SeriesNeeds, series_needs
 from epm.inputs.tables import Tables
 from epm.inputs.tables.names import check_names
 from epm.inputs.tables.out_of_sight import warn_of_unseen
 from epm.inputs.tables.read_by_year import read_by_year
+from epm.inputs.tables.sheet_names import language_of_sheets
 from epm.inputs.tables.side_files import side_files
 from epm.inputs.time_series.chronology import make_chronology
 from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.language import language_code, tr
+from epm.language import ENGLISH, current_language, language_code, spellings, tr, without_accents
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
-from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, find_sheet, header_key, label_key
-from epm.schema.scenarios import STUDY_SHEETS
+from epm.schema.columns import (
+    STAMP,
+    Column,
+    Names,
+    Sheet,
+    find_column,
+    find_sheet,
+    header_key,
+    is_english,
+    label_key,
+    means,
+)
+from epm.schema.scenarios import SCENARIOS, STUDY_SHEETS
 from epm.schema.settings import LANGUAGE, SETTING_ROWS, SETTINGS
 from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
 from epm.version import CASE_FORMAT
@@ -35,14 +47,16 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     """Read and check the grids of a case. `folder` holds the files that the sheet Files names."""
     tables = Tables(report)
     found = _match_sheets(grids, report)
-    tables.is_imported = any(header_key(grid.name) == header_key(IMPORT_NOTES) for grid in grids)
+    tables.is_imported = any(means(grid.name, IMPORT_NOTES) for grid in grids)
     tables.is_translated = tables.is_imported and any(grid.origins for grid in grids)
     tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
     marks = DecimalMarks(found.values())
     tables.decimal = marks.common()
     for sheet in SHEETS:
         if (grid := found.get(sheet)) and sheet not in STEP_SHEETS:
-            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report)
+            seasons = (row.get("season", "") for row in tables[TIME].rows) if sheet.across is Names.SEASON else ()
+            needs = SeriesNeeds(lacking=tuple(seasons))
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report, needs)
             if sheet is SETTINGS:
                 tables.units = _read_settings(tables, marks.of(grid))
     _read_series(tables, found, marks, folder)
@@ -91,7 +105,8 @@ def _take_steps_from_stamps(tables: Tables) -> None:
     names = tables.names
     for month in {stamp.month for stamp in chronology.stamps}:
         season = SEASONS[month - 1]
-        names[Names.SEASON] |= dict.fromkeys(map(label_key, (season, MONTHS[month - 1], str(month))), season)
+        spelt = (form for name in spellings(MONTHS[month - 1]) for form in (name, without_accents(name)))
+        names[Names.SEASON] |= dict.fromkeys(map(label_key, (season, *spelt, str(month))), season)
     names[Names.DAY] |= {str(stamp.day): str(stamp.day) for stamp in chronology.stamps}
     for clock in {stamp.time() for stamp in chronology.stamps}:
         step = f"{clock:%H:%M}"
@@ -115,20 +130,24 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     if is_result(grids):
         raise refusal("Summary", tr("This is a result workbook."), tr("Name the case that it came from."))
     found: dict[Sheet, Grid] = {}
+    english = _named_in_english(grids)
     for grid in grids:
         key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
         sheet, is_side_file = find_sheet(SHEETS, key), label_key(grid.name) in side_names
-        if (grid.name.startswith("#") and not grid.stands_for) or (is_side_file and not sheet):
+        is_translated = sheet is not None and not is_english(key, sheet)
+        if (grid.name.startswith("#") and not grid.stands_for) or (is_side_file and (is_translated or not sheet)):
             continue
         if grid.separator and not grid.rows and not is_side_file:
             report.warning(
                 place, tr("The file is empty."), tr("If it was cut short, save it again; if not, delete it.")
             )
-        if key == header_key(GUIDE) or next(grid.filled_rows(), None) is None:
+        if means(key, GUIDE) or next(grid.filled_rows(), None) is None:
             continue
         own = tr("If the sheet is your own, start its name with #.")
-        if key == header_key(IMPORT_NOTES):
+        if means(key, IMPORT_NOTES):
             _repeat_import_warnings(grid, report)
+        elif is_translated and sheet in english:
+            report.warning(place, tr("The sheet is not read, since '{other}' is.", other=english[sheet]), own)
         elif sheet in found:
             report.error(
                 place,
@@ -138,6 +157,8 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
         elif sheet:
             found[sheet] = grid
             warn_of_unseen(grid, report)
+            if is_translated and current_language() == language_of_sheets(grids) == ENGLISH:
+                report.warning(place, tr("The sheet is read as {sheet}.", sheet=sheet.label), own)
         elif close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
             report.error(place, tr("There is no sheet of this name."), f"Did you mean '{close}'? {own}")
         else:
@@ -145,9 +166,16 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     return found
 
 
+def _named_in_english(grids: list[Grid]) -> dict[Sheet | None, str]:
+    """Return the titles of the sheets that have their English name. A translation beside one is the user's own."""
+    names = {grid.stands_for or grid.name: grid.name for grid in grids if next(grid.filled_rows(), None) is not None}
+    found = ((find_sheet(SHEETS, name), name) for name in names if name[:1] != "#")
+    return {sheet: names[name] for sheet, name in found if sheet and is_english(name, sheet)}
+
+
 def _side_file_names(grids: list[Grid]) -> set[str]:
     """Return the keys of the CSV files that Files and Scenarios name. In a folder, they lie among the sheets."""
-    rows = (row for grid in grids if header_key(grid.name) in ("files", "scenarios") for row in grid.rows)
+    rows = (row for grid in grids if find_sheet((FILES, SCENARIOS), grid.name) for row in grid.rows)
     texts = (str(cell).strip() for row in rows for cell in row)
     return {label_key(PureWindowsPath(text).stem) for text in texts if text.lower().endswith(".csv")}
 
@@ -156,7 +184,7 @@ def _repeat_import_warnings(grid: Grid, report: Report) -> None:
     """Give an imported workbook the same warnings as the study that it came from."""
     for row in grid.rows:
         level, source, *words = [to_label(cell) for cell in row if not is_blank(cell)] + ["", ""]
-        if level == "warning":
+        if means(level, "warning"):
             report.warning((source, ""), " ".join(words).strip())
 
 

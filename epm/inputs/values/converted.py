@@ -11,6 +11,7 @@ from epm.inputs.base.rows import Place, Table
 from epm.inputs.values.parse import without_sign
 from epm.language import tr
 from epm.schema.columns import Column
+from epm.schema.units import tr_unit
 
 
 def converted(
@@ -41,7 +42,7 @@ def refuse_if_unit_is_in_doubt(column: Column, tables: Iterable[Table], place: P
         for key, conversion in table.conversions.items():
             is_its_own = key == column.key if isinstance(key, str) else table.sheet.value is column
             if is_its_own and (conversion.factor != 1 or conversion.is_efficiency):
-                name, written, expected = column.name, conversion.written, conversion.expected
+                name, written, expected = column.label, conversion.written, tr_unit(conversion.expected)
                 message = tr(
                     "{name} is stated in '{written}' on {table}, so the unit of this value is in doubt.",
                     name=name,

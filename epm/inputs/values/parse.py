@@ -8,8 +8,9 @@ from typing import Any
 from epm.inputs.base.grids import BadValue, Unreadable, shows_percent, spelt_error, to_label
 from epm.inputs.base.numbers import LARGEST, to_number
 from epm.inputs.base.stamps import Readings, read_stamp, to_year
-from epm.language import tr
-from epm.schema.columns import Column, Kind, header_key, label_key
+from epm.language import tr, tr_name
+from epm.schema.columns import Column, Kind, label_key
+from epm.schema.units import tr_unit
 
 # With the words in which Excel saves true and false to a CSV file, in the most used languages.
 _YES = {"yes", "y", "true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"}
@@ -35,8 +36,8 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
         return _to_stamp(cell)
     if column.kind in (Kind.FLAG, Kind.CHOICE):
         return _to_choice(to_label(cell), column)
-    if column.words and isinstance(cell, str) and label_key(cell) in column.words:
-        return column.words[label_key(cell)]
+    if column.words and isinstance(cell, str) and (word := column.find_word(cell)):
+        return column.words[word]
     if column.kind is Kind.YEAR:
         return to_year(cell)
     in_percent = isinstance(cell, str) and cell.strip().endswith("%")
@@ -48,9 +49,11 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
     try:
         value = to_number(without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
-        unit = [tr("The unit is {unit}.", unit=column.unit)] if column.unit in _TIME_UNITS else []
-        remedies = (bad.remedy, *unit, *(tr("Or type {word}.", word=word) for word in column.words))
-        raise BadValue(f"{column.name}: {bad.message}", " ".join(remedies)) from None
+        unit = [tr("The unit is {unit}.", unit=tr_unit(column.unit))] if column.unit in _TIME_UNITS else []
+        remedies = (bad.remedy, *unit, *(tr("Or type {word}.", word=tr_name(word)) for word in column.words))
+        raise BadValue(
+            tr("{column}: {problem}", column=column.label, problem=bad.message), " ".join(remedies)
+        ) from None
     check_range(value, column, in_percent)
     return value
 
@@ -76,12 +79,11 @@ def _to_stamp(cell: Any) -> Readings:
 def _to_choice(text: str, column: Column) -> Any:
     if column.kind is Kind.FLAG and label_key(text) in _YES | _NO:
         return label_key(text) in _YES
-    for choice in column.choices:
-        if header_key(choice) == header_key(text):
-            return choice
+    if choice := column.find_choice(text):
+        return choice == "yes" if column.kind is Kind.FLAG else choice
     raise BadValue(
         tr("{column} cannot be '{text}'.", column=column.label, text=text),
-        tr("Choose one of: {choices}.", choices=", ".join(column.choices)),
+        tr("Choose one of: {choices}.", choices=", ".join(map(tr_name, column.choices))),
     )
 
 
@@ -99,23 +101,26 @@ def is_unlimited_share(value: float, column: Column) -> bool:
 
 
 def check_range(value: float, column: Column, in_percent: bool) -> None:
-    name = column.name
     if is_unlimited_share(value, column):
         return
     if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
-        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}. {_way_to_no_limit(column)}".strip()
+        remedy = tr("For {value:g} %, type {value:g}% or {share:g}.", value=value, share=value / 100)
+        remedy = f"{remedy} {_way_to_no_limit(column)}".strip()
         if column.most is None:
-            remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
+            remedy += " " + tr("If {percent:g} % is meant, type it as text: '{percent:g}%", percent=value * 100)
         raise ShareTooLarge(
-            tr("{name} is {value:g}, which means {other_value:g} %.", name=name, value=value, other_value=value * 100),
+            tr("{name} is {value:g}, which means {percent:g} %.", name=column.label, value=value, percent=value * 100),
             remedy,
         )
     if column.positive and value <= 0:
-        raise BadValue(f"{name} is {value:g}.", tr("Type a number above 0, or leave the cell blank."))
-    if column.least is not None and value < column.least:
-        raise BadValue(f"{name} is {value:g}.", tr("Type {least:g} or more.", least=column.least))
-    if column.most is not None and value > column.most:
-        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {_way_to_no_limit(column)}".strip())
+        remedy = tr("Type a number above 0, or leave the cell blank.")
+    elif column.least is not None and value < column.least:
+        remedy = tr("Type {least:g} or more.", least=column.least)
+    elif column.most is not None and value > column.most:
+        remedy = f"{tr('Type {most:g} or less.', most=column.most)} {_way_to_no_limit(column)}".strip()
+    else:
+        return
+    raise BadValue(tr("{name} is {value:g}.", name=column.label, value=value), remedy)
 
 
 def sure_range(column: Column) -> tuple[float, float]:

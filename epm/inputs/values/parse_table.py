@@ -18,7 +18,7 @@ from epm.inputs.layout.series.value_columns import is_missing
 from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
 from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
 from epm.schema.technologies import UNIT_SHEETS
@@ -26,7 +26,7 @@ from epm.schema.technologies import UNIT_SHEETS
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_ALIKE = 24  # errors of one kind in a column of steps, beyond which they are reported as one
 _WHOLE_COLUMN = 5  # cells; if a column has this many and all are bad, they are reported as one
-_TO_SHARES = (
+_TO_SHARES = tr_noop(
     "If they are in percent, end the header with [%]. If they are in W, kW or MW, name the file on Files, and give "
     "the plant's size under Divide by."
 )
@@ -112,7 +112,8 @@ def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool
 def _refuse_blank(row: Row, column: Column, report: Report) -> None:
     row.refused.add(column.key)
     if column.key in row.table.positions:
-        report.error(row.at(column.key), tr("{column} is blank.", column=column.label), f"Fill it in: {column.help}")
+        remedy = tr("Fill it in: {help}", help=tr(column.help))
+        report.error(row.at(column.key), tr("{column} is blank.", column=column.label), remedy)
     else:
         report.error(
             (row.table.title, ""),
@@ -145,12 +146,12 @@ def _report_bad_cells(key: Any, cells: _BadCells, report: Report) -> None:
     are_all_bad = len(cells) >= _WHOLE_COLUMN and not any(key in row.values or name in row.spread for row in table.rows)
     kinds: dict[str, _BadCells] = defaultdict(list)
     for row, bad in cells:
-        kinds["" if are_all_bad else re.sub(r"[\d.]+|e[-+]", "", bad.remedy)].append((row, bad))
+        kinds["" if are_all_bad else re.sub(r"[\d.,]+|e[-+]", "", bad.remedy)].append((row, bad))
     for alike in kinds.values():
         if are_all_bad or (has_steps and len(alike) > _MOST_ALIKE):
             (first, bad), last = alike[0], re.sub(r"\D", "", alike[-1][0].at(key)[1])
             message = with_more_rows(bad.message, len(alike) - 1)
-            remedy = _TO_SHARES if table.sheet is PROFILES and isinstance(bad, ShareTooLarge) else bad.remedy
+            remedy = tr(_TO_SHARES) if table.sheet is PROFILES and isinstance(bad, ShareTooLarge) else bad.remedy
             report.error(
                 first.at(key),
                 tr("{message} The last is row {last}.", message=message, last=last) if last else message,

@@ -7,7 +7,7 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place
 from epm.inputs.base.units import Units
 from epm.inputs.values.parse import is_unlimited_share
-from epm.language import tr
+from epm.language import number_marks, number_text, tr
 from epm.schema.columns import Column, Kind
 
 _UNLIMITED = 1e9
@@ -35,7 +35,7 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
         return
     remedy = tr("Check that it is given as meant.")
     if column.kind is Kind.SHARE:
-        share = f"{100 * value:.4g}%"
+        share = number_text(100 * value, ".4g") + number_marks()["%"]
         if value < low:
             remedy = tr("Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there.")
             report.one_of_many(
@@ -53,9 +53,9 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
     if place in report.conversions:
         remedy = tr("Check that it is given in {written}.", written=report.conversions[place][0].written)
     elif column.unit:
-        remedy = tr("Check that it is given in {unit_in}.", unit_in=column.unit_in("fuel units"))
+        remedy = tr("Check that it is given in {written}.", written=column.unit_label(tr("fuel units")))
         if "/MW" in column.unit and low <= 1000 * value <= high:
-            remedy += f" If it is per kW, type {1000 * value:.10g}."
+            remedy += " " + tr("If it is per kW, type {value:.10g}.", value=1000 * value)
     if high < math.inf:
         report.warning(
             place,

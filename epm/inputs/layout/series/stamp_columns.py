@@ -14,12 +14,12 @@ from epm.language import tr
 from epm.schema.columns import header_key
 
 _HEADERS = {
-    "season": "season",
-    "year": "year|ano|annee|jahr|anno|jaar",
+    "season": "season|saison",
+    "year": "year|ano|annee|année|jahr|anno|jaar",
     "month": "month|mo|mois|mes|monat|mese|maand",
     "day": "day(ofyear)?|doy|dy|jour|dia|tag|giorno|dag",
     "date": "date|fecha|datum|data",
-    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|time|heure|hora|stunde|ora|uur",
+    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|pas|time|heure|hora|stunde|ora|uur",
     "minute": "minute|minuto",
 }
 _SAMPLE = 5  # rows
