@@ -13,7 +13,11 @@ from collections.abc import Iterator
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
+from typer.main import get_command
 
+from epm.case.names import Constraint, TotalLimit, in_words
+from epm.cli import app
+from epm.cli.help import help_texts
 from epm.language import FOLDER, NAME
 from epm.results.catalogue import catalogue as result_tables
 from epm.schema import SHEETS
@@ -62,10 +66,29 @@ def declared_results() -> Iterator[Entry]:
         yield table.holds, None, "results"
 
 
+def declared_constraints() -> Iterator[Entry]:
+    """Yields the name of every constraint that a planner may be asked to relax."""
+    for constraint in Constraint.declared():
+        if constraint.relaxation or isinstance(constraint, TotalLimit):
+            yield in_words(constraint), "constraint", "solver/infeasibility"
+
+
+def declared_commands() -> Iterator[Entry]:
+    """Yields what --help says of every command, argument and option."""
+    for owner, attribute in help_texts(get_command(app)):
+        yield getattr(owner, attribute), None, "cli"
+
+
 def template() -> Catalog:
     """Collects every message into a catalogue with no translations."""
     catalogue = Catalog()
-    for message, context, source in (*declared_inputs(), *declared_results(), *marked()):
+    for message, context, source in (
+        *declared_inputs(),
+        *declared_results(),
+        *declared_constraints(),
+        *declared_commands(),
+        *marked(),
+    ):
         if message:
             catalogue.add(message, context=context, locations=[(source, None)])
     return catalogue

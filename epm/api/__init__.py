@@ -7,20 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from epm.api.language import with_language
+from epm.api.language import prefer_language_of, with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
-from epm.case.heartbeat import as_heartbeat, with_heartbeat
+from epm.case.heartbeat import READING, as_heartbeat, with_heartbeat
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.reading import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
-from epm.language import tr
+from epm.inputs.tables.language import with_language_stated
+from epm.language import tr, tr_noop
 from epm.reports.files import keep_apart, write_safely
-from epm.schema.settings import VARIANTS
+from epm.schema.settings import SETTINGS, VARIANTS
 from epm.studies.earlier_plan import with_plan, with_plan_extended
 from epm.studies.inputs import Inputs
 
@@ -39,7 +40,7 @@ METHODS = ("auto", "direct", "decompose")
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def read(
     source: "Source | Results",
     *,
@@ -114,11 +115,12 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
         raise refusal(
             path, tr("The cells of a World Bank study cannot be marked."), tr("Import it first, with epm import.")
         )
-    tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
+    written = write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)
+    tell(tr("Wrote {written}.", written=written))
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def solve(
     case: Case | Source,
     *,
@@ -190,8 +192,9 @@ def checked_solving(
 ) -> "Solving":
     from epm.studies.solving import Solving
 
-    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
-    _check_choice("method", method, METHODS)
+    _check_variant(variant)
+    if method not in METHODS:
+        raise refusal("method", tr("There is no method '{method}'.", method=method), _choose_one_of(METHODS))
     solver = None if solver is None or solver.lower() == "highs" else solver
     if solver and method == "decompose":
         raise refusal(
@@ -207,7 +210,7 @@ def checked_solving(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def compare_variants(
     case: Case | Source,
     *,
@@ -227,7 +230,7 @@ def compare_variants(
 
 
 @with_language
-@with_heartbeat("Writing the workbook")
+@with_heartbeat(tr_noop("Writing the workbook"))
 def write(
     results: "Results | Comparison | Findings",
     path: PathLike,
@@ -242,7 +245,7 @@ def write(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def write_model(
     case: Case | Source,
     path: PathLike,
@@ -260,7 +263,7 @@ def write_model(
             path, tr("This cannot be the name of a model file."), tr("Give a file name that ends in .lp or .mps.")
         )
     case, parts = _compiled(case, variant, progress)
-    tell("Writing the model")
+    tell(tr("Writing the model"))
     return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), tell)
 
 
@@ -294,10 +297,10 @@ def _compiled(
     from epm.solver.assumptions import MORE_HEADROOM
     from epm.solver.clock import Clock
 
-    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
+    _check_variant(variant)
     case = case if isinstance(case, Case) else read(case)
     if case.settings.foresight is not None:
-        raise refusal("Settings", tr("A myopic plan is a series of models, not one."), tr("Leave Foresight blank."))
+        raise refusal(SETTINGS.label, tr("A myopic plan is a series of models, not one."), tr("Leave Foresight blank."))
     variant = variant or case.settings.variant
     case = in_variant(case, variant)
     # The user's plan is not checked against the caps that are left out, so only those far out of reach are left out.
@@ -324,12 +327,12 @@ def new(
         raise refusal(
             "example",
             tr("There is no example '{example}'.", example=example),
-            tr("Choose one of: {examples}.", examples=", ".join(EXAMPLES)),
+            _choose_one_of(list(EXAMPLES)),
         )
     if years is not None and example is not None:
         raise refusal("years", tr("An example has its own years."), tr("Leave out the years or the example."))
     tables = content.tables() if years is None else TEMPLATE.tables(_model_years(years))
-    grids = [grid_of(name, rows) for name, rows in tables.items()]
+    grids = with_language_stated([grid_of(name, rows) for name, rows in tables.items()])
     return write_safely(target, partial(write_case, grids=grids, story=content.STORY), silent)
 
 
@@ -350,6 +353,7 @@ def add_sheet(path: PathLike, *sheets: str, progress: Progress = None, language:
     """
     from epm.reports.shown_sheets import show_sheets
 
+    prefer_language_of(Path(path))
     return show_sheets(Path(path), sheets, progress or silent)
 
 
@@ -390,7 +394,9 @@ def import_study(
         copy = write_safely(target.with_suffix(".geojson"), lambda draft: draft.write_bytes(found.read_bytes()), tell)
         tell(tr("The study's map is copied to {copy}. Keep it beside the workbook.", copy=copy.name))
         grids = with_map_file(grids, copy.name)
-    return write_safely(target, partial(write_case, grids=with_warnings(grids, report), story=story), tell)
+    return write_safely(
+        target, partial(write_case, grids=with_language_stated(with_warnings(grids, report)), story=story), tell
+    )
 
 
 def workbook_path(path: PathLike) -> Path:
@@ -399,10 +405,10 @@ def workbook_path(path: PathLike) -> Path:
     return Path(path)
 
 
-def _check_choice(name: str, value: str, known: Sequence[str]) -> None:
-    if value not in known:
-        raise refusal(
-            name,
-            tr("There is no {name} '{value}'.", name=name, value=value),
-            tr("Choose one of: {known}.", known=", ".join(known)),
-        )
+def _check_variant(variant: str | None) -> None:
+    if variant and variant not in VARIANTS:
+        raise refusal("variant", tr("There is no variant '{variant}'.", variant=variant), _choose_one_of(VARIANTS))
+
+
+def _choose_one_of(known: Sequence[str]) -> str:
+    return tr("Choose one of: {known}.", known=", ".join(known))

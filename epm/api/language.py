@@ -1,11 +1,16 @@
 """Chooses the language of a command or of a public function."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
+from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from epm.case.problems import refusal
-from epm.language import LANGUAGES, language_code, prefer_language, tr, use_language
+from epm.case.problems import InputError, refusal
+from epm.inputs.files.limits import check_file_size
+from epm.inputs.files.workbooks import read_workbook, sheet_names
+from epm.inputs.tables.language import is_settings, stated_language
+from epm.language import ENGLISH, LANGUAGES, is_language_chosen, language_code, prefer_language, tr, use_language
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -19,6 +24,15 @@ def checked_language(name: object) -> str | None:
         return code
     remedy = tr("Choose one of: {known}.", known=", ".join(LANGUAGES))
     raise refusal("language", tr("There is no language '{name}'.", name=name), remedy)
+
+
+def prefer_language_of(case: Path) -> None:
+    """Takes the language from the settings of a workbook alone, for what is said before the rest has been read."""
+    if not is_language_chosen() and case.is_file():
+        with suppress(InputError):  # it is reported when the case is read
+            check_file_size(case)
+            if settings := [name for name in sheet_names(case) if is_settings(name)]:
+                prefer_language(stated_language(read_workbook(case, only=settings)) or ENGLISH)
 
 
 def with_language(function: Callable[P, T]) -> Callable[P, T]:

@@ -6,17 +6,18 @@ from epm.api import Progress, checked_solving, read, silent
 from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, open_study, reading_of, refuse_if_left_out
 from epm.case import Case
-from epm.case.heartbeat import with_heartbeat
+from epm.case.heartbeat import READING, with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.language import tr
 from epm.schema.scenarios import BASE
+from epm.schema.settings import SETTINGS
 from epm.studies.findings import Findings
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def marginal_cost(
     source: Source,
     *,
@@ -62,7 +63,7 @@ def marginal_cost(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def find_alternatives(
     case: Case | Source,
     *,
@@ -118,7 +119,7 @@ def find_alternatives(
             "case", tr("The case is already read."), tr("Give the scenario and the reading options to epm.read.")
         )
     if case.settings.foresight is not None:
-        raise refusal("Settings", tr("A myopic plan has no least cost to stay near."), tr("Leave Foresight blank."))
+        raise refusal(SETTINGS.label, tr("A myopic plan has no least cost to stay near."), tr("Leave Foresight blank."))
     if name is None:
         return ranges(case, within, solving, progress or silent)
     return one_alternative(case, name, -1 if least is None else 1, measure, within, solving, progress or silent)

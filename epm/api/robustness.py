@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 from epm.api import Progress, checked_solving, silent
 from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of, refuse_if_left_out
-from epm.case.heartbeat import with_heartbeat
+from epm.case.heartbeat import READING, with_heartbeat
 from epm.case.problems import refusal
 from epm.importers.reading import Reading
 from epm.importers.routes import find_study
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.reports.files import keep_apart
 from epm.schema.scenarios import BASE, FUTURES
+from epm.schema.settings import CVAR_TAIL, CVAR_WEIGHT
 
 if TYPE_CHECKING:
     from epm.results import Results
@@ -26,9 +27,9 @@ if TYPE_CHECKING:
 
 Futures = Mapping[str, float | str | None] | Iterable[str]  # each name with its probability, or as "Name=30%"
 _MOST_BY_DEFAULT = 8  # scenarios of a World Bank study, which take 73 solves to hedge
-_ALL_ALIKE = (
-    "A World Bank study has no probabilities, so Base and its scenarios are taken to be equally likely. To choose "
-    "the scenarios and their probabilities, give --future NAME=PROBABILITY for each."
+_ALL_ALIKE = tr_noop(
+    "A World Bank study has no probabilities, so Base and its scenarios are taken to be equally likely. To "
+    "choose the scenarios and their probabilities, give --future NAME=PROBABILITY for each."
 )
 
 
@@ -54,7 +55,7 @@ def pick_days(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def check_adequacy(
     source: Source,
     plan: "Results | PathLike",
@@ -115,7 +116,7 @@ def check_adequacy(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def measure_elcc(
     source: Source,
     plan: "Results | PathLike",
@@ -162,7 +163,7 @@ def measure_elcc(
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def hedge(
     source: Source,
     *,
@@ -194,10 +195,12 @@ def hedge(
     solving = checked_solving(variant, method, solver, gap, time_limit)
     remedy = tr("Give a share of at most 1: 0.2 for 20 %.")
     if cvar_weight is not None and not 0 <= cvar_weight <= 1:
-        raise refusal("CVaR weight", tr("The weight is {cvar_weight:g}.", cvar_weight=cvar_weight), remedy)
+        raise refusal(CVAR_WEIGHT.label, tr("The weight is {cvar_weight:g}.", cvar_weight=cvar_weight), remedy)
     if cvar_tail is not None and not 0 < cvar_tail <= 1:
         raise refusal(
-            "CVaR tail", tr("The tail is {cvar_tail:g}.", cvar_tail=cvar_tail), f"It must be above 0. {remedy}"
+            CVAR_TAIL.label,
+            tr("The tail is {cvar_tail:g}.", cvar_tail=cvar_tail),
+            tr("It must be above 0. {remedy}", remedy=remedy),
         )
     reading = reading_of(corrected, resources, dialect)
     study, chances, warnings = _with_futures(source, reading, resolution, futures, progress)
@@ -205,9 +208,9 @@ def hedge(
         raise refusal(
             "future",
             tr(
-                "The study has {count} scenarios with Base. To hedge over them all would take {other_count:,} solves.",
+                "The study has {count} scenarios with Base. To hedge over them all would take {solves:,} solves.",
                 count=len(chances),
-                other_count=len(chances) ** 2 + len(chances) + 1,
+                solves=len(chances) ** 2 + len(chances) + 1,
             ),
             tr(
                 "Give --future NAME=PROBABILITY for each that you want, of: {variations}.",
@@ -234,12 +237,12 @@ def _with_futures(
         refuse_if_left_out(study, [name for name, _ in given])
         return study, study.given_probabilities(given), []
     if not isinstance(source, Mapping) and find_study(Path(source)) and len(every := study.variations) > 1:
-        return study, dict.fromkeys(every.values(), 1 / len(every)), [_ALL_ALIKE]
+        return study, dict.fromkeys(every.values(), 1 / len(every)), [tr(_ALL_ALIKE)]
     return study, study.probabilities(FUTURES), []
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def assess_risk(
     source: Source,
     plan: "Results | PathLike",

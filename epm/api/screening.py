@@ -29,6 +29,6 @@ def screening_curves(case: Case | Source, *, year: int | None = None, language: 
         raise refusal(
             "year",
             tr("{year} is not a model year.", year=year),
-            tr("Choose one of: {str}.", str=", ".join(map(str, years))),
+            tr("Choose one of: {known}.", known=", ".join(map(str, years))),
         )
     return screen(replace(case, settings=replace(case.settings, screening_year=year)))

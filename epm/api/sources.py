@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from epm.api.language import prefer_language_of
 from epm.case import Case
 from epm.case.problems import Problem, refusal
 from epm.importers.map_file import find_map, with_map_file
@@ -19,7 +20,7 @@ from epm.inputs.files.csv_files import read_csv_folder
 from epm.inputs.files.workbooks import SUFFIXES, read_workbook, sheet_names
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.study import Study
-from epm.language import tr
+from epm.language import spellings, tr
 from epm.schema import SHEETS
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
@@ -53,7 +54,7 @@ def open_study(
     """Reads any source. Each scenario of a World Bank study takes a translation, so they are read only if wanted."""
     report, reading, quick = Report(), reading or Reading(), quick or QuickRun()
     if isinstance(source, Mapping):
-        _refuse_import_options("The tables", reading)
+        _refuse_import_options(tr("The tables"), reading)
         return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
     path = Path(source)
     grids, is_imported = read_source(path, reading, report, with_scenarios, progress or silent)
@@ -70,7 +71,7 @@ def base_of_import(path: Path) -> Case:
 
 def notes_on_import(path: Path, problems: Iterable[Problem]) -> set[Problem]:
     """Finds the notes on a World Bank folder that refer to sheets which exist only after an import."""
-    sheets = {sheet.name for sheet in SHEETS}
+    sheets = {name for sheet in SHEETS for name in spellings(sheet.name)}
     notes = {problem for problem in problems if problem.level == "note" and problem.sheet in sheets}
     return notes if notes and find_study(path) else set()
 
@@ -106,6 +107,7 @@ def read_source(
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():
         raise refusal(path, tr("This kind of file cannot be read."), tr("Save it as .xlsx."))
+    prefer_language_of(path)
     grids = read_workbook(path)
     if not (study := as_study(path.stem, grids, report)):
         return grids, False

@@ -10,11 +10,11 @@ from epm.api import Progress, checked_solving, read, silent
 from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, reading_of, refuse_if_left_out
 from epm.case import Case
-from epm.case.heartbeat import with_heartbeat
+from epm.case.heartbeat import READING, with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
-from epm.language import tr
+from epm.language import labelled, tr
 from epm.results import Results
 from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
@@ -32,7 +32,7 @@ Names = str | Iterable[str] | None
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def run(
     source: Source,
     *,
@@ -83,7 +83,7 @@ def run(
     chosen = study.chosen(_listed(only))
     base = study.case(study.tables(()), BASE)  # a fault of the case itself is reported once, before any run
     for problem in left_out_scenarios(base):
-        (progress or silent)(f"warning: {problem}")
+        (progress or silent)(labelled(tr("warning"), str(problem)))
     with closing(Store(path, writing=True)) as opened:
         run_batch(study, chosen, solving, opened, progress or silent, jobs, cluster)
     entries = read_store(path)
@@ -194,7 +194,7 @@ def export(source: PathLike, to: str, *, schema: str = "epm", language: str | No
 
 
 @with_language
-@with_heartbeat("Reading the input")
+@with_heartbeat(READING)
 def appraise(
     source: Source,
     project: str | Iterable[str],

@@ -4,93 +4,109 @@ A constraint that has a function of its own has its equation there. Any other ha
 """
 
 from epm.case.names import Bound, Constraint, Relaxation, TotalLimit
+from epm.language import tr_noop
 
 POWER_BALANCE = Constraint(
-    "power_balance", Relaxation("Lower the demand of {name} by {amount}.", ("demand",), penalty="value_of_lost_load")
+    "power_balance",
+    Relaxation(tr_noop("Lower the demand of {name} by {amount}."), ("demand",), penalty="value_of_lost_load"),
 )
 PLANNING_RESERVE = TotalLimit(
     "planning_reserve",
-    Relaxation("Lower the firm capacity that {name} needs by {amount}.", penalty="planning_reserve_penalty"),
+    Relaxation(tr_noop("Lower the firm capacity that {name} needs by {amount}."), penalty="planning_reserve_penalty"),
 )
 ZONAL_RESERVE = TotalLimit(
     "zonal_reserve",
-    Relaxation("Lower the firm capacity that {name} needs by {amount}.", penalty="planning_reserve_penalty"),
+    Relaxation(tr_noop("Lower the firm capacity that {name} needs by {amount}."), penalty="planning_reserve_penalty"),
 )
 FIRM_TRANSFER = Constraint(
-    "firm_transfer", Relaxation("Raise the firm capacity that may be lent over {name} by {amount}.")
+    "firm_transfer", Relaxation(tr_noop("Raise the firm capacity that may be lent over {name} by {amount}."))
 )
-JOINT_OUTPUT_LIMIT = TotalLimit("joint_output_limit", Relaxation("Raise the joint output limit of {name} by {amount}."))
+JOINT_OUTPUT_LIMIT = TotalLimit(
+    "joint_output_limit", Relaxation(tr_noop("Raise the joint output limit of {name} by {amount}."))
+)
 SPINNING_RESERVE = Constraint(
     "spinning_reserve",
-    Relaxation("Lower the spinning reserve of {name} by {amount}.", penalty="spinning_reserve_penalty"),
+    Relaxation(tr_noop("Lower the spinning reserve of {name} by {amount}."), penalty="spinning_reserve_penalty"),
 )
-RESERVE_COVERED = Constraint("reserve_covered", Relaxation("Lower the reserve requirement of {name} by {amount}."))
-STEP_TRADE_SHARE = Constraint("step_trade_share", Relaxation("Raise the trade that is allowed for {name} by {amount}."))
+RESERVE_COVERED = Constraint(
+    "reserve_covered", Relaxation(tr_noop("Lower the reserve requirement of {name} by {amount}."))
+)
+STEP_TRADE_SHARE = Constraint(
+    "step_trade_share", Relaxation(tr_noop("Raise the trade that is allowed for {name} by {amount}."))
+)
 MINIMUM_FLOW = Constraint(
-    "minimum_flow", Relaxation("Lower the minimum flow from {name} by {amount}.", ("minimum_flow",))
+    "minimum_flow", Relaxation(tr_noop("Lower the minimum flow from {name} by {amount}."), ("minimum_flow",))
 )
-LINE_GROUP_LIMIT = Constraint("line_group_limit", Relaxation("Raise the limit of the line group {name} by {amount}."))
+LINE_GROUP_LIMIT = Constraint(
+    "line_group_limit", Relaxation(tr_noop("Raise the limit of the line group {name} by {amount}."))
+)
 LINE_GROUP_FIRM = Constraint("line_group_firm_capacity", LINE_GROUP_LIMIT.relaxation)
 LINE_GROUP_LOANS = Constraint("line_group_loans", LINE_GROUP_LIMIT.relaxation)
 CARRIER_STEP_BALANCE = Constraint(
-    "carrier_step_balance", Relaxation("Lower the demand for {name} by {amount}.", ("demand",))
+    "carrier_step_balance", Relaxation(tr_noop("Lower the demand for {name} by {amount}."), ("demand",))
 )
 CARRIER_BALANCE = TotalLimit(
-    "carrier_balance", Relaxation("Lower the demand for {name} by {amount}.", ("demand",), "MWh")
+    "carrier_balance", Relaxation(tr_noop("Lower the demand for {name} by {amount}."), ("demand",), "MWh")
 )
 CAPITAL_LIMIT = TotalLimit(
-    "capital_limit", Relaxation("Raise the capital limit{cells} by {amount}.", ("capital_limit",), "$ million")
+    "capital_limit",
+    Relaxation(tr_noop("Raise the capital limit{cells} by {amount}."), ("capital_limit",), tr_noop("$ million")),
 )
 MINIMUM_OUTPUT = Constraint(
-    "minimum_output", Relaxation("Lower the minimum output of {name} by {amount}.", ("minimum_output",))
+    "minimum_output", Relaxation(tr_noop("Lower the minimum output of {name} by {amount}."), ("minimum_output",))
 )
 AVAILABILITY = TotalLimit(
-    "availability", Relaxation("Raise the energy that {name} has in a season by {amount}.", ("availability",), "MWh")
+    "availability",
+    Relaxation(tr_noop("Raise the energy that {name} has in a season by {amount}."), ("availability",), "MWh"),
 )
 MAINTENANCE = Constraint(
-    "maintenance", Relaxation("Change the maintenance of {name} by a yearly mean of {amount}.", ("maintenance",))
+    "maintenance",
+    Relaxation(tr_noop("Change the maintenance of {name} by a yearly mean of {amount}."), ("maintenance",)),
 )
-RAMP_UP = Constraint("ramp_up", Relaxation("Raise the ramp-up limit of {name} by {amount}.", ("ramp_up", "ramp_rate")))
+RAMP_UP = Constraint(
+    "ramp_up", Relaxation(tr_noop("Raise the ramp-up limit of {name} by {amount}."), ("ramp_up", "ramp_rate"))
+)
 RAMP_DOWN = Constraint(
-    "ramp_down", Relaxation("Raise the ramp-down limit of {name} by {amount}.", ("ramp_down", "ramp_rate"))
+    "ramp_down", Relaxation(tr_noop("Raise the ramp-down limit of {name} by {amount}."), ("ramp_down", "ramp_rate"))
 )
 MINIMUM_STABLE_OUTPUT = Constraint(
     "minimum_stable_output",
-    Relaxation("Lower the minimum stable output of {name} by {amount}.", ("minimum_stable_output",)),
+    Relaxation(tr_noop("Lower the minimum stable output of {name} by {amount}."), ("minimum_stable_output",)),
 )
 MINIMUM_UP_TIME = Constraint(
-    "minimum_up_time", Relaxation("Relax the minimum up time of {name} by {amount}.", ("minimum_up_time",))
+    "minimum_up_time", Relaxation(tr_noop("Relax the minimum up time of {name} by {amount}."), ("minimum_up_time",))
 )
 MINIMUM_DOWN_TIME = Constraint(
-    "minimum_down_time", Relaxation("Relax the minimum down time of {name} by {amount}.", ("minimum_down_time",))
+    "minimum_down_time",
+    Relaxation(tr_noop("Relax the minimum down time of {name} by {amount}."), ("minimum_down_time",)),
 )
 BASE_SHARE = TotalLimit(
-    "base_share", Relaxation("Lower the base output of {name} by {amount}.", ("base_share",), "MWh")
+    "base_share", Relaxation(tr_noop("Lower the base output of {name} by {amount}."), ("base_share",), "MWh")
 )
 LOWEST_LEVEL = Constraint(
-    "lowest_level", Relaxation("Lower the lowest level of {name} by {amount}.", ("lowest_level",), "MWh")
+    "lowest_level", Relaxation(tr_noop("Lower the lowest level of {name} by {amount}."), ("lowest_level",), "MWh")
 )
 HIGHEST_LEVEL = Constraint(
-    "highest_level", Relaxation("Raise the highest level of {name} by {amount}.", ("highest_level",), "MWh")
+    "highest_level", Relaxation(tr_noop("Raise the highest level of {name} by {amount}."), ("highest_level",), "MWh")
 )
 BOUNDARY_LEVEL = Constraint(
-    "boundary_level", Relaxation("Move the first level of {name} by {amount}.", ("first_level",), "MWh")
+    "boundary_level", Relaxation(tr_noop("Move the first level of {name} by {amount}."), ("first_level",), "MWh")
 )
 FIRST_LEVEL = Constraint(
-    "first_level", Relaxation("Move the first level of {name} by {amount}.", ("first_level",), "MWh")
+    "first_level", Relaxation(tr_noop("Move the first level of {name} by {amount}."), ("first_level",), "MWh")
 )
 LEAST_DURATION = Constraint(
     "least_duration",
-    Relaxation("Lower the minimum energy of {name} by {amount}.", ("least_duration", "duration"), "MWh"),
+    Relaxation(tr_noop("Lower the minimum energy of {name} by {amount}."), ("least_duration", "duration"), "MWh"),
 )
 MOST_DURATION = Constraint(
     "most_duration",
-    Relaxation("Raise the maximum energy of {name} by {amount}.", ("greatest_duration", "duration"), "MWh"),
+    Relaxation(tr_noop("Raise the maximum energy of {name} by {amount}."), ("greatest_duration", "duration"), "MWh"),
 )
 INTEGER_UNITS = Constraint(
-    "integer_units", Relaxation("Let {name} differ from whole units by {amount}.", ("unit_size",))
+    "integer_units", Relaxation(tr_noop("Let {name} differ from whole units by {amount}."), ("unit_size",))
 )
-OWN_RULE = Constraint("own_rule", Relaxation("Relax your own constraint {name} by {amount}.", unit=""))
+OWN_RULE = Constraint("own_rule", Relaxation(tr_noop("Relax your own constraint {name} by {amount}."), unit=""))
 r"""A linear constraint that the planner adds from Python, with `plan_rules` or `step_rules`, holds.
 
 $$\sum_j \mathrm{factor}_j \Xi_j \lesseqgtr L$$
@@ -101,10 +117,12 @@ $\Xi_j$: A capacity, an output, or a variable of the planner's own.
 Results: Schedule, Plant dispatch
 """
 
-PROJECT_NEEDS = Constraint("project_needs", Relaxation("Remove the link between {name}."))
+PROJECT_NEEDS = Constraint("project_needs", Relaxation(tr_noop("Remove the link between {name}.")))
 PROJECT_EXCLUDES = Constraint("project_excludes", PROJECT_NEEDS.relaxation)
 
-CEILING = Bound("capacity_allowed", Relaxation("Raise the maximum capacity of {name} by {amount}.", ("capacity",)))
+CEILING = Bound(
+    "capacity_allowed", Relaxation(tr_noop("Raise the maximum capacity of {name} by {amount}."), ("capacity",))
+)
 r"""An asset's installed capacity is at most its ceiling, and so is each vintage that is built.
 
 $$C_{a,y} \le \mathrm{ceiling}_a \qquad B_{a,v} \le \mathrm{ceiling}_a$$
@@ -116,7 +134,8 @@ Results: Schedule, Capacity, Carrier assets
 """
 
 BUILD_LIMIT = Bound(
-    "build_limit", Relaxation("Raise the build limit of {name} by {amount}.", ("build_limit",), "MW/year")
+    "build_limit",
+    Relaxation(tr_noop("Raise the build limit of {name} by {amount}."), ("build_limit",), tr_noop("MW/year")),
 )
 r"""What is built of a candidate in a period is at most its yearly build limit times the period's years.
 
@@ -128,7 +147,7 @@ EPM (58)
 Results: Schedule
 """
 
-LINE_LIMIT = Bound("line_limit", Relaxation("Raise the limit of {name} by {amount}."))
+LINE_LIMIT = Bound("line_limit", Relaxation(tr_noop("Raise the limit of {name} by {amount}.")))
 r"""The power that is sent over a line whose capacity is known is within the line's rating.
 
 $$F_{l,z,t} \le \mathrm{rating}_{l,z,t} C_l$$
@@ -137,7 +156,7 @@ EPM (15)
 Results: Trade, Line flows
 """
 
-EXTERNAL_TRADE_LIMIT = Bound("external_trade_limit", Relaxation("Raise the limit on {name} by {amount}."))
+EXTERNAL_TRADE_LIMIT = Bound("external_trade_limit", Relaxation(tr_noop("Raise the limit on {name} by {amount}.")))
 r"""The trade with an external market is within its limit in each direction.
 
 $$x_{j,t} \le \bar x_{j,t}$$
@@ -512,7 +531,7 @@ Results: Storage dispatch, Plant dispatch, Commitment by step
 
 LINE_GROUPS = (LINE_GROUP_LIMIT, LINE_GROUP_FIRM, LINE_GROUP_LOANS)
 PROJECT_LINKS = (PROJECT_NEEDS, PROJECT_EXCLUDES)
-SURPLUS = Relaxation("Raise the demand of {name} by {amount}.", ("demand",), penalty="surplus_penalty")
+SURPLUS = Relaxation(tr_noop("Raise the demand of {name} by {amount}."), ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT: dict[str, str] = {
     CO2_CAP: "co2_backstop",
     CO2_BUDGET: "co2_backstop",

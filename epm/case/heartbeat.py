@@ -5,13 +5,17 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec, Protocol, Self, TypeVar
 
+from epm.language import tr, tr_noop
+
 P = ParamSpec("P")
 T = TypeVar("T")
 QUIET_SECONDS = 5.0  # half of the ten that are promised, since a library may hold up the thread
+READING = tr_noop("Reading the input")  # the first step of most functions
 _LEAST_GAP = 1e-9
 
 
@@ -57,7 +61,8 @@ class Heartbeat:
         self._is_latest_said = True
         self._changed = self._spoke = time.monotonic()
         self._lock, self._ended = threading.RLock(), threading.Event()
-        self._thread = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
+        # The thread shares the choice of language, which the case may yet decide.
+        self._thread = threading.Thread(target=copy_context().run, args=(self._beat,), name="heartbeat", daemon=True)
 
     def __enter__(self) -> Self:
         with suppress(RuntimeError):  # a system that has no thread to spare can still solve
@@ -124,7 +129,11 @@ class Heartbeat:
                     continue
                 self._spoke = now
                 if self.latest:
-                    again = f"Still working, {now - self._changed:.0f} s after: {self.latest}"
+                    again = tr(
+                        "Still working, {seconds:.0f} s after: {latest}",
+                        seconds=now - self._changed,
+                        latest=self.latest,
+                    )
                     self._say(again if self._is_latest_said else self.latest, is_lasting=False)
 
 
@@ -142,7 +151,7 @@ def with_heartbeat(first_step: str) -> Callable[[Callable[P, T]], Callable[P, T]
             if isinstance(progress, Heartbeat):
                 return function(*arguments, **options)
             with Heartbeat(progress) as heartbeat:
-                heartbeat.note(first_step)
+                heartbeat.note(tr(first_step))
                 options["progress"] = heartbeat
                 return function(*arguments, **options)
 

@@ -3,8 +3,6 @@
 from difflib import get_close_matches
 from typing import ClassVar, NamedTuple, Self
 
-from epm.language import tr
-
 
 class Name(str):
     """A declared name. It is a string, so it can be a key of the matrix's labels and a name in a model file."""
@@ -16,7 +14,7 @@ class Name(str):
 
     def __init__(self, name: str) -> None:
         if self._declared.setdefault(name, self) is not self:
-            raise ValueError(tr("The name '{name}' is declared twice.", name=name))
+            raise ValueError(f"The name '{name}' is declared twice.")
 
     @classmethod
     def declared(cls) -> list[Self]:
@@ -67,6 +65,11 @@ class Constraint(Name):
         self.relaxation = relaxation
 
 
+def in_words(constraint: str) -> str:
+    """Writes a constraint's name for a planner, in English. The catalogues have those that can be relaxed."""
+    return constraint.replace("_", " ").replace("co2", "CO2").replace("chp", "CHP")
+
+
 class Bound(Constraint):
     """A limit that the model has as the bound of a variable, and never as a row."""
 
@@ -80,4 +83,4 @@ class TotalLimit(Constraint):
 
     def __init__(self, name: str, relaxation: Relaxation | None = None) -> None:
         super().__init__(name, relaxation)
-        self.slack = Slack(f"{name}_missed", "m_k", "as its limit", tr("The amount by which a soft limit is missed."))
+        self.slack = Slack(f"{name}_missed", "m_k", "as its limit", "The amount by which a soft limit is missed.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from epm.schema.settings import SETTING_ROWS
+from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 ASSET, ZONE, SETTING, ROW = "asset", "zone", "setting", "row"
 # Each row with its first year, by line, sender and season.
@@ -63,8 +63,8 @@ class Places:
 
     def setting(self, key: str) -> str:
         """Returns a setting's name, followed by its cell."""
-        name = next(column.name for column in SETTING_ROWS if column.key == key)
-        return name + in_brackets(self.of(SETTING, key, "value") or ["Settings"])
+        name = next(column.label for column in SETTING_ROWS if column.key == key)
+        return name + in_brackets(self.of(SETTING, key, "value") or [SETTINGS.label])
 
 
 def in_brackets(cells: list[str], most: int = 4) -> str:

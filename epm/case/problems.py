@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from epm.language import labelled
+
 Level = Literal["error", "warning", "note"]
 
 
@@ -26,7 +28,7 @@ class Problem:
         return f"{self.sheet}!{self.cell}" if self.cell else self.sheet
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message} {self.remedy}".strip()
+        return labelled(self.place, f"{self.message} {self.remedy}").strip()
 
 
 class InputError(Exception):

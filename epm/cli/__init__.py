@@ -8,7 +8,9 @@ import typer
 
 from epm.cli import cases, margins, robustness, studies
 from epm.cli.common import app
+from epm.cli.help import language_named
 from epm.cli.streams import UnfailingStream
+from epm.language import labelled, tr, use_language
 
 __all__ = ["app", "cases", "main", "margins", "robustness", "studies"]
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the latter for a closed pipe
@@ -24,5 +26,7 @@ def main() -> None:
         lost = output and output.error
         if not lost or lost.errno in _READER_LEFT:
             raise
-        typer.echo(f"error: The output cannot be printed: {lost.strerror}. Any result files were written.", err=True)
+        with use_language(language_named(sys.argv[1:])):
+            message = tr("The output cannot be printed: {reason}. Any result files were written.", reason=lost.strerror)
+            typer.echo(labelled(tr("error"), message), err=True)
         sys.exit(ending.code or 2)

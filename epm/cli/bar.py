@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from epm.case.heartbeat import Heartbeat
+from epm.language import tr
 
 _WIDTH = 30
 
@@ -39,7 +40,7 @@ class Bar:
         goal, latest, words = self._heartbeat.goal, self._heartbeat.latest, ""
         done = goal.share_done if goal else 0.0
         if goal and math.isfinite(goal.gap):
-            words = f"gap {goal.gap:.3%}, to reach {100 * goal.aim:g}%"
+            words = tr("gap {gap:.3%}, to reach {aim:g}%", gap=goal.gap, aim=100 * goal.aim)
         bar = Table.grid(padding=(0, 1))
         bar.add_row(_line(self._stamp()), ProgressBar(1, done, _WIDTH, pulse=not (done or words)), _line(words))
         return Group(bar) if latest == self._printed else Group(_line(f"{self._stamp()} {latest}"), bar)

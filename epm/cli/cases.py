@@ -181,7 +181,7 @@ def solve(
         target = api.workbook_path(output or default_output(case, file_part(scenario) + "results"))
         read, solving = _read(case, given, progress, scenario, again)
         if count := sum(problem.level == "warning" for problem in read.problems):
-            progress(f"The input has warnings ({count}), which are listed with the results")
+            progress(tr("The input has warnings ({count}), which are listed with the results", count=count))
         solving |= {"dispatch_only": dispatch_only, "plan": plan, "extend": extend}
         results = api.solve(read, cluster=cluster, progress=progress, **solving)
         written = write(results, target, progress)
@@ -247,7 +247,7 @@ def _read(
     case: Path, given: dict[str, Any], progress: Progress, scenario: str | None = None, again: bool = False
 ) -> tuple[Case, dict[str, Any]]:
     """Reads a case with the options that apply to reading, and returns it with the other options."""
-    progress(f"Reading {case}")
+    progress(tr("Reading {case}", case=case))
     others = dict(given)
     reading = {option.name: others.pop(option.name) for option in options.READING}
     with progress.stage("Reading"):

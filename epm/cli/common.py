@@ -6,7 +6,7 @@ import re
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, wraps
 from inspect import Parameter, Signature, signature
@@ -17,12 +17,13 @@ import typer
 from typer.core import TyperGroup
 
 from epm import api
-from epm.api.language import checked_language
+from epm.api.language import checked_language, prefer_language_of
 from epm.case.heartbeat import Heartbeat
 from epm.case.objects import failure_object
 from epm.case.problems import InputError, NoPlanError, Problem
+from epm.cli.help import VARIABLE, translate_help
 from epm.cli.options import LANGUAGE, LANGUAGE_HELP
-from epm.language import tr, use_language
+from epm.language import labelled, tr, tr_noop, use_language
 from epm.version import __version__
 
 if TYPE_CHECKING:
@@ -44,6 +45,10 @@ _TASK_OF = {name: task for task, names in TASKS.items() for name in names}
 
 
 class _ByTask(TyperGroup):
+    def main(self, args: Sequence[str] | None = None, *more: Any, **options: Any) -> Any:
+        translate_help(self, sys.argv[1:] if args is None else args)
+        return super().main(args, *more, **options)
+
     def list_commands(self, ctx: Any) -> list[str]:
         return [name for name in dict.fromkeys((*_TASK_OF, *self.commands)) if name in self.commands]
 
@@ -59,7 +64,7 @@ app = typer.Typer(
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LONG_LISTS = ("files", "Dropped rows")  # the sources of those warnings of an import that may fill a screen
-_COLOURS = {"error": "red", "warning": "yellow", "note": None}
+_COLOURS = {tr_noop("error"): "red", tr_noop("warning"): "yellow", tr_noop("note"): None}
 
 
 def _show_version(asked: bool) -> None:
@@ -72,7 +77,7 @@ def _show_version(asked: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
     language: Annotated[
-        str | None, typer.Option(envvar="EPM_LANGUAGE", show_envvar=False, metavar="CODE", help=LANGUAGE_HELP)
+        str | None, typer.Option(envvar=VARIABLE, show_envvar=False, metavar="CODE", help=LANGUAGE_HELP)
     ] = None,
 ) -> None:
     pass
@@ -86,6 +91,8 @@ def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[.
         def in_language(context: typer.Context, language: str | None, **given: Any) -> None:
             asked = context.find_root().params["language"] if language is None else language
             with use_language(_checked(asked, given.get("as_json", False))):
+                if case := given.get("case"):
+                    prefer_language_of(case)
                 function(**given)
 
         own = [each for each in signature(function).parameters.values() if each.kind is not Parameter.VAR_KEYWORD]
@@ -97,8 +104,11 @@ def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[.
 
 
 def _checked(language: str | None, as_json: bool) -> str | None:
-    with running(as_json):
+    try:
         return checked_language(language)
+    except InputError:
+        with running(as_json):  # which prints it as any other refusal
+            raise
 
 
 class Progress(Heartbeat):
@@ -159,7 +169,7 @@ def write(results: "Results | Comparison | Findings", target: Path, progress: ap
     clock = Clock(progress=progress)
     # A Ctrl-C that was meant for the solver must not lose the plan.
     with clock.catching_interrupts(), clock.stage("Writing"):
-        clock.report(f"Writing {target.name}")
+        clock.report(tr("Writing {file}", file=target.name))
         return api.write(results, target, progress=progress)
 
 
@@ -170,23 +180,25 @@ def print_problems(problems: Iterable[Problem], err: bool = False) -> None:
 
 def text_of(problem: Problem) -> str:
     if problem.level == "warning" and problem.sheet in _LONG_LISTS:
-        return textwrap.shorten(str(problem), 500, placeholder=" ... epm import lists them all, on Import notes.")
+        return textwrap.shorten(
+            str(problem), 500, placeholder=" ... " + tr("epm import lists them all, on Import notes.")
+        )
     return str(problem)
 
 
 def headed(level: str, text: str) -> str:
-    return f"{typer.style(level, fg=_COLOURS[level])}: {text}"
+    return labelled(typer.style(tr(level), fg=_COLOURS[level]), text)
 
 
 @contextmanager
-def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterator[Progress]:
+def running(as_json: bool = False, kept: str = "") -> Iterator[Progress]:
     """Times a command, and turns any failure into a message and an exit code in place of a traceback."""
     progress = Progress(wants_bar=not as_json)
 
     def fail(code: int, status: str, messages: list[str], warnings: Iterable[Problem] = ()) -> NoReturn:
         print_problems(warnings, err=True)
         for message in messages:
-            typer.echo(f"{typer.style('error', fg='red')}: {message}", err=True)
+            typer.echo(headed("error", message), err=True)
         if as_json:
             typer.echo(json.dumps(failure_object(status, messages, warnings, progress.seconds)))
         raise typer.Exit(code)
@@ -198,9 +210,9 @@ def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterat
         errors = [str(problem) for problem in error.problems if problem.level == "error"]
         fail(2, "input refused", errors, [problem for problem in error.problems if problem.level == "warning"])
     except NoPlanError as error:
-        fail(3, error.status, [f"{error}\nNo results were written."])
+        fail(3, error.status, [f"{error}\n" + tr("No results were written.")])
     except KeyboardInterrupt:
-        fail(3, "interrupted", [f"Interrupted. {kept}"])
+        fail(3, "interrupted", [tr("Interrupted. {kept}", kept=kept or tr("Nothing was written."))])
     except MemoryError:
         message = tr("The case does not fit in memory. Use fewer model years, or a quick run: --resolution, --zones.")
         fail(3, "out of memory", [message])
@@ -210,5 +222,5 @@ def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterat
         if error.filename:
             message = tr("{filename} cannot be used: {reason}.", filename=error.filename, reason=reason)
         if error.errno in _NO_ROOM:
-            message += " Make room, or name another place with -o. Earlier files are not damaged."
+            message += " " + tr("Make room, or name another place with -o. Earlier files are not damaged.")
         fail(2, "input refused", [message])

@@ -6,8 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from epm.language import LANGUAGES
-
 _VARIANTS = (
     "mo (merit order), lp (the LP relaxation), mip-build (integer builds) or mip (integer unit commitment too). "
     "By default, the case's setting."
@@ -34,9 +32,7 @@ METHOD = _shared("method", str, "auto, direct (one LP or MIP) or decompose (Bend
 SOLVER = _shared("solver", str | None, "Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
 GAP = _shared("gap", float | None, _GAP)
 TIME_LIMIT = _shared("time_limit", float | None, _TIME_LIMIT)
-LANGUAGE_HELP = (
-    f"The language: {' or '.join(LANGUAGES)}. By default EPM_LANGUAGE, or else that of the case or of the results."
-)
+LANGUAGE_HELP = "The language, such as en or fr. By default EPM_LANGUAGE, or else that of the case or the results."
 LANGUAGE = _shared("language", str | None, LANGUAGE_HELP, metavar="CODE")
 SOLVING = (VARIANT, METHOD, SOLVER, GAP, TIME_LIMIT)
 

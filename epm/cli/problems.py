@@ -10,13 +10,13 @@ import typer
 from epm.case.problems import Problem
 from epm.cli.common import headed, text_of
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import labelled, tr, tr_context
 
 # A screenful is fixed, so that a case prints the same on every terminal and in a log.
 _LINES, _WIDTH = 30, 120
 _LEAST_WARNINGS = 3  # causes that are shown however many errors there are
 _MOST_PLACES = 8  # of one warning
-_PARTICULARS = re.compile(r"'[^']*'|(?<![\w])-?\d(?:[\d,.]|e[-+]|, (?=\d))*(?<![,.])")
+_FIGURES = r"(?<![\w])-?\d(?:[\d,.]|e[-+]|(?:, |\xa0)(?=\d))*(?<![,.])"
 
 
 def print_all(problems: Sequence[Problem]) -> None:
@@ -54,10 +54,16 @@ def _by_cause(problems: Sequence[Problem], level: str) -> Iterator[list[Problem]
     for problem in (problem for problem in problems if problem.level == level):
         message, remedy = (_without_name(text, problem.name) for text in (problem.message, problem.remedy))
         if problem.cell or problem.name:
-            message = _PARTICULARS.sub("", message)
-            remedy = remedy if level == "error" else _PARTICULARS.sub("", remedy)
+            message = _without_particulars(message)
+            remedy = remedy if level == "error" else _without_particulars(remedy)
         causes[message, remedy].append(problem)  # with no cell, only its own words say where a problem is
     return iter(causes.values())
+
+
+def _without_particulars(text: str) -> str:
+    """Drops the figures and what is quoted. Where quotation marks are not apostrophes, those are part of the words."""
+    opening, closing = map(re.escape, tr_context("opening and closing quotation marks", "''"))
+    return re.sub(f"{opening}[^{closing}]*{closing}|{_FIGURES}", "", text)
 
 
 def _without_name(text: str, name: str) -> str:
@@ -69,14 +75,17 @@ def _print_cause(problems: list[Problem], most: int) -> int:
     first, *others = problems
     texts = [headed(first.level, _in_full(first))]
     if others:
-        texts.append(f"  Likewise ({len(others)}): {listed(map(_named_place, others), most)}.")
+        texts.append(
+            "  "
+            + tr("Likewise ({count}): {places}.", count=len(others), places=listed(map(_named_place, others), most))
+        )
     typer.echo("\n".join(texts))
     return sum(math.ceil(len(text) / _WIDTH) for text in texts)
 
 
 def _in_full(problem: Problem) -> str:
     if _without_name(problem.message, problem.name) == problem.message and problem.name:
-        return f"{_named_place(problem)}: {problem.message} {problem.remedy}".strip()
+        return labelled(_named_place(problem), f"{problem.message} {problem.remedy}").strip()
     return text_of(problem)
 
 

@@ -41,7 +41,7 @@ def run_study(
     with running(as_json) as progress:
         target = api.workbook_path(output)
         keep_apart(target, [plan] if plan else [])
-        progress(f"Reading {case}")
+        progress(tr("Reading {case}", case=case))
         found = find(progress=progress)
         written = write(found, target, progress)
         beside = {name: written.with_stem(f"{written.stem}_{file_part(name)}results") for name in found.plans}
@@ -51,7 +51,7 @@ def run_study(
     else:
         print_findings(found, written)
         for path in plans.values():
-            typer.echo(f"Plan: {path}")
+            typer.echo(tr("Plan: {path}", path=path))
 
 
 @command(*options.WORLD_BANK)

@@ -44,7 +44,7 @@ def run(
 ) -> None:
     """Solve the case, its scenarios and its sweeps into one results store. What is unchanged is not solved again."""
     with running(as_json, kept=tr("The runs that had ended are kept: run it again to go on.")) as progress:
-        progress(f"Reading {case}")
+        progress(tr("Reading {case}", case=case))
         runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **given)
     with running(as_json):  # the tables are read from the store, once the progress bar has gone
         if as_json:
@@ -103,7 +103,7 @@ def report(
         written = epm.report(
             *sources, path=target, only=only, map_file=map_file, title=title, logo=logo, text=text, progress=typer.echo
         )
-        typer.echo(f"Wrote {written}.")
+        typer.echo(tr("Wrote {written}.", written=written))
 
 
 @command(*options.SOLVING, *options.WORLD_BANK)
@@ -133,7 +133,7 @@ def appraise(
     """Plan with and without a project: its benefits by kind and country, its NPV and its EIRR."""
     with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(" ".join(project)) + "appraisal"))
-        progress(f"Reading {case}")
+        progress(tr("Reading {case}", case=case))
         given |= {"stage": stage, "switching": switching, "best_year": best_year}
         found = epm.appraise(case, project, capacity=capacity, year=year, scenario=scenario, progress=progress, **given)
         written = write(found, target, progress)
@@ -164,9 +164,9 @@ def export(
         rows = epm.export(source or _only_store(), to, schema=schema)
     typer.echo(
         tr(
-            "Copied {count} tables, with {values:,} rows, to the schema {schema}.",
+            "Copied {count} tables, with {rows:,} rows, to the schema {schema}.",
             count=len(rows),
-            values=sum(rows.values()),
+            rows=sum(rows.values()),
             schema=schema,
         )
     )

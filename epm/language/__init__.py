@@ -49,6 +49,12 @@ def use_language(code: str | None) -> Iterator[None]:
         _choice.reset(token)
 
 
+def is_language_chosen() -> bool:
+    """Whether a language was asked for or preferred, so that no file need be looked at for it."""
+    choice = _choice.get()
+    return bool(choice and (choice.asked or choice.preferred))
+
+
 def prefer_language(code: str | None) -> None:
     """Uses the language of a case or of results for the rest of the `use_language` block, unless one was asked for.
 
@@ -123,6 +129,11 @@ def tr_name_noop(name: str, /) -> str:
 def spellings(name: str, context: str = NAME) -> tuple[str, ...]:
     """Returns a name as each language has it, English first."""
     return tuple(dict.fromkeys(_catalogue(code).pgettext(context, name) for code in LANGUAGES))
+
+
+def labelled(label: str, text: str) -> str:
+    """Puts a label and a colon before a text, spaced as the language has it."""
+    return tr("{label}: {text}", label=label, text=text)
 
 
 def number_text(value: Any, spec: str = "") -> str:

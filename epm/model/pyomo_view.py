@@ -65,7 +65,7 @@ class PyomoView:
             return
         if any(polynomial_degree(side) not in (0, 1) for side in relation.args):
             raise refusal(
-                "own constraints",
+                tr("own constraints"),
                 tr("The constraint '{name}' is not linear.", name=name),
                 tr("Multiply variables only by numbers."),
             )
@@ -80,7 +80,7 @@ class PyomoView:
         """Gives the part the relations, the planner's own variables, and any change to the domain of a variable."""
         for kind in self.block.collect_ctypes(active=True) - _COMPONENTS:
             raise refusal(
-                "own constraints",
+                tr("own constraints"),
                 tr("A Pyomo {name} cannot be used.", name=kind.__name__),
                 tr("Add only variables and constraints."),
             )

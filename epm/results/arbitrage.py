@@ -1,7 +1,6 @@
 """Values a MW of storage as a price taker, by a small LP for each period."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import sparse
 
 from epm.case.plants import Storage
 from epm.case.time import Array, Time
+from epm.language.threads import Threads
 from epm.solver.backends.highs import Highs
 from epm.solver.matrices.program import Program
 from epm.solver.parallel.pool import cores
@@ -51,7 +51,7 @@ class Arbitrage:
 
         keys = [(*unit, *(each.tobytes() for each in (losses[at], *series))) for at, *series in periods]
         new = {key: terms for key, terms in zip(keys, periods, strict=True) if key not in self._found}
-        with ThreadPoolExecutor(cores()) as threads:
+        with Threads(cores()) as threads:
             self._found.update(zip(new, threads.map(solved, new.values()), strict=True))
         return [self._found[key] for key in keys]
 

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from epm.case import Case
 from epm.case.conditions import EachCase, each_condition
 from epm.case.problems import NoPlanError
+from epm.language import tr
 from epm.model.part import Contradiction, Options
 from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assumptions_hold
 from epm.solver.backends.highs import HIGHS
@@ -106,7 +107,9 @@ def _compile(case: Case, each: EachCase, options: Options, clock: Clock, workers
         except Contradiction as contradiction:
             if not name:
                 raise
-            raise NoPlanError(INFEASIBLE, f"In {name}: {why_contradicted(own, options, contradiction)}") from None
+            raise NoPlanError(
+                INFEASIBLE, tr("In {runs}: {text}", runs=name, text=why_contradicted(own, options, contradiction))
+            ) from None
         return [compile_plan(own, options, blocks), *blocks]
 
     with clock.stage("Building"):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.model.part import Assumed, Key, Options
 from epm.solver.matrices.compile import Compiled, values_by_part
 from epm.solver.result import INFEASIBLE, UNBOUNDED
@@ -26,7 +27,9 @@ def until_assumptions_hold(work: Callable[[Options], T], options: Options, repor
         try:
             return work(options)
         except Refuted as refuted:
-            report("The plan is far larger than the demand, or leaves out a line, so the model is built again for that")
+            report(
+                tr("The plan is far larger than the demand, or leaves out a line, so the model is built again for that")
+            )
             options = refuted.options
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.clock import Clock
 from epm.solver.gap import Gap
@@ -78,9 +79,9 @@ class Joined:
             if status == UNPROVEN and relative_gap(best.cost, bound) <= gap.aim:
                 break
             if best.has_solution:
-                clock.report(f"Searching for an integer solution: gap {relative_gap(best.cost, bound):.3%}")
+                clock.report(tr("Searching for an integer solution: gap {gap:.3%}", gap=relative_gap(best.cost, bound)))
             else:
-                clock.report("Searching for an integer solution")
+                clock.report(tr("Searching for an integer solution"))
             mip = Highs(self.program)
             mip.set(mip_rel_gap=gap.aim, mip_abs_gap=0.0)
             if start is not None:
@@ -119,7 +120,7 @@ def solve_direct(
 def _rounded(model: Joined, result: Result, gap: float, clock: Clock) -> Result:
     """A first integer solution: the builds are rounded, and then the commitment that goes with them."""
     plan, *blocks = model.parts
-    clock.report("Rounding to integer units")
+    clock.report(tr("Rounding to integer units"))
     if plan.program.integer.any():
         builds = nearest_integer(plan.program, plan.link_columns, result.values)
         result = model.with_integers_fixed(builds.values) if builds.has_solution else Result(INFEASIBLE)

@@ -29,27 +29,33 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
     if not (needed := least_memory(case, options)):
         return
     periods, steps = case.periods[options.first_period :], len(case.time)
-    conditions = f" x {len(case.conditions)} hydro conditions" if case.conditions else ""
+    conditions = " x " + tr("{count} hydro conditions", count=len(case.conditions)) if case.conditions else ""
     if needed > (there := _memory()):
         raise NoPlanError(
             OUT_OF_MEMORY,
             tr(
                 "The solve needs {needed:,.1f} GB of memory or more, and there are {there:,.1f} GB. Its size is "
-                "{count} model years x {steps:,} steps x {other_count:,} assets{conditions}. Bring that below "
-                "{other_there:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) or fewer "
+                "{count} model years x {steps:,} steps x {assets:,} assets{conditions}. Bring that below "
+                "{share:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) or fewer "
                 "zones (--zones); or use --cluster. To try all the same, set {variable}.",
                 needed=needed / _GB,
                 there=there / _GB,
                 count=len(periods),
                 steps=steps,
-                other_count=len(case.assets),
+                assets=len(case.assets),
                 conditions=conditions,
-                other_there=0.8 * there / needed,
+                share=0.8 * there / needed,
                 variable=_VARIABLE,
             ),
         )
     if needed > 0.6 * there:
-        clock.report(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
+        clock.report(
+            tr(
+                "The solve needs {needed:,.1f} GB or more, of {there:,.1f} GB. Close other programs",
+                needed=needed / _GB,
+                there=there / _GB,
+            )
+        )
 
 
 def least_memory(case: Case, options: Options) -> float:

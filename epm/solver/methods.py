@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from epm.case import Case
 from epm.case.time import Array
+from epm.language import tr
 from epm.model import variables
 from epm.model.part import Options
 from epm.solver.backends.other_solvers import OtherSolver
@@ -37,18 +38,18 @@ def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     """The choice of `auto`."""
     (plan, *blocks), rows = parts, height_of(parts)
     if len(blocks) == 1 and len(Split(parts).parts) == len(parts):
-        return Choice("direct", "one season of one year cannot be split")
+        return Choice("direct", tr("one season of one year cannot be split"))
     if on_cluster:
-        return Choice("decompose", "a cluster was given")
+        return Choice("decompose", tr("a cluster was given"))
     suits_direct = rows < TUNING.small_block_rows * len(blocks) or any(block.carried for block in blocks)
     if rows > (TUNING.direct_rows_if_suited if suits_direct else TUNING.direct_rows):
-        return Choice("decompose", "the model is large")
+        return Choice("decompose", tr("the model is large"))
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
-        return Choice("decompose", "commitment is found faster season by season")
+        return Choice("decompose", tr("commitment is found faster season by season"))
     integers = int(plan.program.integer.sum())
     if integers and rows > TUNING.direct_rows_with(0 if has_integer_commitment(blocks) else integers):
-        return Choice("decompose", "integer builds are found faster apart from the seasons")
-    return Choice("direct", "the model is small")
+        return Choice("decompose", tr("integer builds are found faster apart from the seasons"))
+    return Choice("direct", tr("the model is small"))
 
 
 @dataclass(frozen=True)
@@ -64,16 +65,31 @@ class Run:
     warm: Warm | None
 
     def with_other_solver(self, solver: OtherSolver) -> tuple[Choice, Result]:
-        choice, model = Choice("direct", "only HiGHS decomposes"), Joined(self.parts)
-        self.clock.report(f"Solving with {solver.name}, by the method {choice.method} ({choice.reason})")
+        choice, model = Choice("direct", tr("only HiGHS decomposes")), Joined(self.parts)
+        self.clock.report(
+            tr(
+                "Solving with {name}, by the method {method} ({reason})",
+                name=solver.name,
+                method=choice.method,
+                reason=choice.reason,
+            )
+        )
         names = names_of(self.case, self.parts, model.places)
         return choice, model.by_part(solver.solve(model.program, self.gap.aim, self.clock, names))
 
     def with_highs(self, method: str) -> tuple[Choice, Result]:
-        choice = choose(self.parts, self.workers.is_remote) if method == "auto" else Choice(method, "it was asked for")
+        choice = (
+            choose(self.parts, self.workers.is_remote) if method == "auto" else Choice(method, tr("it was asked for"))
+        )
         rows, columns = height_of(self.parts), sum(part.width for part in self.parts)
         self.clock.report(
-            f"Solving {rows:,} constraints on {columns:,} variables, by the method {choice.method} ({choice.reason})"
+            tr(
+                "Solving {rows:,} constraints on {columns:,} variables, by the method {method} ({reason})",
+                rows=rows,
+                columns=columns,
+                method=choice.method,
+                reason=choice.reason,
+            )
         )
         # A search for integer commitment could go on for days. It is left to do so only where the user has set its
         # time, or has asked for the method direct. With integer builds, `Gap.ends_search` may still end it.
@@ -91,10 +107,12 @@ class Run:
         if method == "direct" or result.has_solution or result.status not in (STOPPED, FAILED):
             return choice, result
         if self.clock.interrupted:
-            self.clock.report("There is no plan to keep yet, so the method decompose looks for one. Ctrl-C abandons it")
+            self.clock.report(
+                tr("There is no plan to keep yet, so the method decompose looks for one. Ctrl-C abandons it")
+            )
         else:
-            self.clock.report("There is no plan to keep yet, so the method decompose looks for one")
-        why = "the direct solve failed" if result.status == FAILED else "the direct solve was stopped"
+            self.clock.report(tr("There is no plan to keep yet, so the method decompose looks for one"))
+        why = tr("the direct solve failed") if result.status == FAILED else tr("the direct solve was stopped")
         clock = self.clock.with_grace(TUNING.seconds_after_interrupt)
         return Choice("decompose", why), self._decompose(clock, last_search)
 
@@ -109,7 +127,7 @@ class Run:
         else:
             result = solve_decomposed(parts, self.gap, clock, self.workers, start)
         if result.has_solution and parts != self.parts:
-            return replace(result, cost=cost_of(self.parts, result.values), doubt=CAPPED)
+            return replace(result, cost=cost_of(self.parts, result.values), doubt=tr(CAPPED))
         return result
 
     def _initial_plan(self, parts: list[Compiled], clock: Clock) -> Array | None:
@@ -128,12 +146,12 @@ class Run:
             result.doubt and result.gap > gap.accepted and height_of(parts) <= TUNING.rows_worth_a_direct_solve
         )
         if result.has_solution and clock.remaining and (has_failed or pays_capped_costs):
-            clock.report("Decomposition has met numbers that it cannot handle, so the method direct goes on")
+            clock.report(tr("Decomposition has met numbers that it cannot handle, so the method direct goes on"))
             if (better := direct()).gap < result.gap:
-                return Choice("direct", "decomposition failed"), better
+                return Choice("direct", tr("decomposition failed")), better
         if result.has_solution or result.status == STOPPED:
             return choice, result
         if error := explained_error(self.case, self.options, parts, result.status, clock):
             raise error
-        clock.report("Decomposition found no plan, so the method direct looks for one")
-        return Choice("direct", "decomposition found no plan"), direct()
+        clock.report(tr("Decomposition found no plan, so the method direct looks for one"))
+        return Choice("direct", tr("decomposition found no plan")), direct()

@@ -68,14 +68,14 @@ class Solution:
     @property
     def kind_of_prices(self) -> str:
         plan, *blocks = self.parts
-        kind = "marginal costs"
+        kind = tr("marginal costs")
         if any(block.program.integer.any() for block in blocks):
-            kind = "marginal costs of the LP, with whole units held as built and as committed"
+            kind = tr("marginal costs of the LP, with whole units held as built and as committed")
         elif plan.program.integer.any():
-            kind = "marginal costs, with whole units held as built"
+            kind = tr("marginal costs, with whole units held as built")
         if self.aim:
-            kind = f"not ordinary marginal costs: they include the shadow price of {self.aim}"
-        return f"{kind}, with all of the plan held" if self.result.prices_hold_plan else kind
+            kind = tr("not ordinary marginal costs: they include the shadow price of {aim}", aim=self.aim)
+        return tr("{kind}, with all of the plan held", kind=kind) if self.result.prices_hold_plan else kind
 
     def values(self, variable: Variable) -> dict[Key, float]:
         """The values of a variable whose keys include its period."""
@@ -118,7 +118,7 @@ class Solution:
 
     def counted(self, total: Total, period: Period) -> float:
         """What all the years of a period use of a limit that spans periods. Its blocks' shares may be larger."""
-        assert not self.parts[0].leaves, tr("Each hydro condition has a budget of its own.")
+        assert not self.parts[0].leaves, "Each hydro condition has a budget of its own."
         used = 0.0
         for part, values in zip(self.parts, values_by_part(self.parts, self.result.values), strict=True):
             for limit, share, unit in part.shared_limits if part.period == period.index else ():
@@ -140,7 +140,7 @@ class Solution:
         return ((part, part.rows[name], duals) for part, duals in parts if name in part.rows)
 
     def _by_step(self, family: _Family) -> dict[Key, Array]:
-        assert not self.parts[0].leaves, tr("Each hydro condition is operated in its own way.")
+        assert not self.parts[0].leaves, "Each hydro condition is operated in its own way."
         shape = len(self.case.periods), len(self.case.time)
         found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
         for part, labels, vector in family:

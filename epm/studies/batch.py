@@ -17,6 +17,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
 from epm.language import ENGLISH, current_language, tr, tr_name, tr_plural
+from epm.language.threads import in_this_language
 from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit
@@ -161,7 +162,7 @@ def _in_parallel(
             done.put(error)
 
     for own, call in zip(queues, calls, strict=True):
-        threading.Thread(target=work, args=(own, call), daemon=True).start()
+        threading.Thread(target=in_this_language(work), args=(own, call), daemon=True).start()
     try:
         for _ in waiting:
             yield _next_of(done)
@@ -225,7 +226,7 @@ class _Process:
         self._executor = self._executor or process_pool(1, _IDLE_SECONDS, self._jobs)
         self._is_busy = True
         try:
-            return result_of(self._executor.submit(function, *arguments))
+            return result_of(self._executor.submit(in_this_language(function), *arguments))
         except BrokenExecutor:
             self._executor = None
             raise

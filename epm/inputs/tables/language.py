@@ -1,18 +1,31 @@
 """Finds the setting Language before the sheets are read, since their problems are written in it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from epm.inputs.base.grids import Grid
-from epm.language import language_code
+from epm.language import ENGLISH, current_language, language_code
 from epm.schema.columns import find_column, find_sheet
 from epm.schema.settings import LANGUAGE, SETTINGS
 
 
+def is_settings(title: str) -> bool:
+    return not title.startswith("#") and find_sheet((SETTINGS,), title) is not None
+
+
 def stated_language(grids: Iterable[Grid]) -> str | None:
     """Return the code of the language on the sheet Settings. Any fault in that row is reported when it is read."""
-    for grid in (grid for grid in grids if grid.name[:1] != "#" and find_sheet((SETTINGS,), grid.name)):
+    for grid in (grid for grid in grids if is_settings(grid.name)):
         for row in grid.rows:
             texts = [cell for cell in row if isinstance(cell, str)]
             if any(find_column((LANGUAGE,), text) for text in texts):
                 return next(filter(None, map(language_code, texts)), None)
     return None
+
+
+def with_language_stated(grids: list[Grid]) -> list[Grid]:
+    """Give a new case the language in use as its setting, so that it needs no option later."""
+    if current_language() == ENGLISH:
+        return grids
+    row = [LANGUAGE.name, current_language()]
+    return [replace(grid, rows=[*grid.rows, row]) if is_settings(grid.name) else grid for grid in grids]

@@ -32,7 +32,7 @@ class _Rules:
     def _call(self, add_rules: Callable[[Any], Any]) -> None:
         if add_rules(self) is not None:
             raise refusal(
-                "own constraints", tr("The function returns a value that is not used."), tr("Pass it to require.")
+                tr("own constraints"), tr("The function returns a value that is not used."), tr("Pass it to require.")
             )
         self._view.read_back()
 
@@ -44,7 +44,7 @@ class _Rules:
 def _known(name: Any, known: Mapping[Any, Any], problem: str) -> Any:
     if name not in known:
         raise refusal(
-            "own constraints", problem, tr("The nearest is '{name}'.", name=nearest(str(name), map(str, known)))
+            tr("own constraints"), problem, tr("The nearest is '{name}'.", name=nearest(str(name), map(str, known)))
         )
     return known[name]
 

@@ -19,6 +19,7 @@ from scipy import sparse
 from epm.case.held_files import with_retries
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
+from epm.language import tr, tr_noop
 from epm.solver.backends.hipo import highspy, why_hipo_is_missing
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Positions, Program
@@ -26,7 +27,7 @@ from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, R
 from epm.solver.tuning import TUNING
 
 HIGHS = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
-TROUBLE = "The solver could not solve the case. Look for numbers that are far too large or too small."
+TROUBLE = tr_noop("The solver could not solve the case. Look for numbers that are far too large or too small.")
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: OPTIMAL,
     highspy.HighsModelStatus.kModelEmpty: OPTIMAL,
@@ -88,7 +89,7 @@ def _hide_banner() -> None:
 
 def _checked(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise NoPlanError(FAILED, TROUBLE)
+        raise NoPlanError(FAILED, tr(TROUBLE))
 
 
 class Highs:
@@ -179,11 +180,13 @@ class Highs:
         def stops(data: Any) -> bool:
             if not self.is_mip:
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
-                clock.note(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
+                clock.note(tr("Solving: {steps:,} iterations", steps=steps) if steps > 0 else tr("Solving"))
             elif ends and math.isfinite(gap := data.mip_gap):
-                clock.note(f"Searching for an integer solution: gap {gap:.3%}. Ctrl-C keeps the best plan", gap)
+                clock.note(
+                    tr("Searching for an integer solution: gap {gap:.3%}. Ctrl-C keeps the best plan", gap=gap), gap
+                )
             else:
-                clock.note("Searching for an integer solution")
+                clock.note(tr("Searching for an integer solution"))
             return clock.interrupted or bool(self.is_mip and ends and ends(data.mip_gap, data.mip_node_count))
 
         return self._stopping(stops)

@@ -5,6 +5,8 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec
 
+from epm.language import tr
+
 
 def _shorten_path_of_extras() -> None:
     """As it is imported, highspy gives Windows that package's path in UTF-8, which Windows takes for its own code page.
@@ -26,8 +28,15 @@ __all__ = ["highspy", "why_hipo_is_missing"]
 
 def why_hipo_is_missing() -> str:
     """Says what HiGHS reports, and what the user can do."""
-    remedy = "Install the same version of highspy-extras as of highspy"
+    remedy = tr("Install the same version of highspy-extras as of highspy")
     if sys.platform == "win32":
-        remedy += ", in a folder whose path has only English letters, and the Microsoft Visual C++ Redistributable"
+        remedy = tr(
+            "Install the same version of highspy-extras as of highspy, in a folder whose path has only English "
+            "letters, and the Microsoft Visual C++ Redistributable"
+        )
     reason = import_module("highspy._core").getExtrasLoadStatus().removeprefix("Extras: ").strip(". \r\n")
-    return f"HiGHS's fastest algorithm, HiPO, is missing, so a slower one is used ({reason}). {remedy}"
+    return tr(
+        "HiGHS's fastest algorithm, HiPO, is missing, so a slower one is used ({reason}). {remedy}",
+        reason=reason,
+        remedy=remedy,
+    )

@@ -11,13 +11,14 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.language import tr
+from epm.language.threads import Threads
 from epm.solver.clock import Clock
 from epm.solver.result import FAILED
 
@@ -66,7 +67,7 @@ def _guarding_ctrl_c(solver: Any, solve: Callable[[], Any], clock: Clock) -> Any
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or handler is None:
         return solve()
-    with ThreadPoolExecutor(1) as thread:
+    with Threads(1) as thread:
         solving = thread.submit(solve)
         while not wait([solving], _SECONDS_UNGUARDED).done:
             signal.signal(signal.SIGINT, handler)

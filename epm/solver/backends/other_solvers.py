@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.backends.interfaces import installed_name, interface_of, plain_failure, silenced, was_interrupted
 from epm.solver.clock import Clock
@@ -41,7 +42,7 @@ class OtherSolver:
         if not program.integer.any():
             return self._solve_lp(program, names, clock)
         if not self._interface.gap:
-            clock.report(f"The gap cannot be passed to {self.name}, so it uses its own default gap")
+            clock.report(tr("The gap cannot be passed to {name}, so it uses its own default gap", name=self.name))
         found = self._run(program, names, gap, clock)
         if not found.has_solution:
             return found
@@ -57,7 +58,7 @@ class OtherSolver:
         found = self._run(program, names, 0, clock)
         if not found.has_solution or are_optimal_duals(program, found.values, found.duals):
             return found
-        clock.report(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
+        clock.report(tr("{name} gives no prices that fit its plan, so HiGHS works them out", name=self.name))
         highs, to_the_end = Highs(program), clock.extended(math.inf)
         with highs.watched(to_the_end):
             return highs.solve(to_the_end)

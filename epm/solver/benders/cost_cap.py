@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from epm.case import Case
+from epm.language import tr_noop
 from epm.solver.matrices.compile import Compiled
 from epm.solver.tuning import TUNING
 
-CAPPED = (
-    "A penalty or price is so large that decomposition planned with a lower one, and prices stop at that. Type firm "
-    "for a constraint that must hold, or a penalty of at most 1,000,000 for a MWh."
+CAPPED = tr_noop(
+    "A penalty or price is so large that decomposition planned with a lower one, and prices stop at that. "
+    "Type firm for a constraint that must hold, or a penalty of at most 1,000,000 for a MWh."
 )
 
 

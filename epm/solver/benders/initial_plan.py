@@ -5,6 +5,7 @@ from dataclasses import replace
 from epm.case import Case
 from epm.case.coarse import coarsened
 from epm.case.time import Array, Time
+from epm.language import tr
 from epm.model import variables
 from epm.model.part import Contradiction, Options
 from epm.solver.benders.cost_cap import with_costs_capped
@@ -38,7 +39,7 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
         return [_with_links_of(case.time, coarse.time, block.loosened()) for block in capped[1:]]
 
     for hours, coarse in reversed(_coarse_cases(case, max(block.height for block in blocks))):
-        clock.report(f"Finding an initial plan on a coarse model of {len(coarse.time)} steps a year")
+        clock.report(tr("Finding an initial plan on a coarse model of {steps} steps a year", steps=len(coarse.time)))
         try:
             split = Split([plan, *coarse_blocks(plan, case, hours, coarse)]).parts
         except (Contradiction, Stopped):

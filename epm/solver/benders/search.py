@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from enum import StrEnum
 
 import numpy as np
 
 from epm.case import constraints
 from epm.case.time import Array
+from epm.language import labelled, tr, tr_noop
+from epm.language.threads import Threads
 from epm.solver.benders.master import Master
 from epm.solver.benders.subproblem import Subproblem
 from epm.solver.benders.trust_region import TrustRegion
@@ -27,9 +28,9 @@ LEAST_GAP = 1e-9  # below this, rounding hides progress
 class Stage(StrEnum):
     """The name of an iteration in the log and on the screen."""
 
-    COARSE = "Coarse iteration"
-    RELAXATION = "Iteration"
-    INTEGER = "Integer iteration"
+    COARSE = tr_noop("Coarse iteration")
+    RELAXATION = tr_noop("Iteration")
+    INTEGER = tr_noop("Integer iteration")
 
 
 class Ended(Exception):
@@ -171,11 +172,11 @@ class Search:
 
     def report(self) -> None:
         self._log_iteration()
-        state = "no plan yet"
+        state = tr("no plan yet")
         if self._incumbent.has_solution:
-            proof = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
-            state = f"best NPV {self._incumbent.cost / 1e6:,.2f} million, {proof}"
-        message = f"{self._stage} {self._iterations}: {state}"
+            proof = tr("gap {gap:.3%}", gap=self.gap) if math.isfinite(self.gap) else tr("no bound yet")
+            state = tr("best NPV {npv:,.2f} million, {proof}", npv=self._incumbent.cost / 1e6, proof=proof)
+        message = labelled(f"{tr(self._stage)} {self._iterations}", state)
         if message == self._reported:
             return
         self._reported = message
@@ -205,7 +206,7 @@ class Search:
         """Before each trial, yields the master's result and its best bound so far. The caller decides when to stop."""
         master, bound = self.master, -math.inf
         gaps: list[float] = []
-        with ThreadPoolExecutor(1) as aside:
+        with Threads(1) as aside:
             while not _is_stalled(gaps, TUNING.idle_iterations, 1.0):
                 saving = max(gap / 4, min(relative_gap(self._lowest, bound), 0.01) * TUNING.least_saving)
                 target = self._lowest - saving * abs(self._lowest) if self._lowest < math.inf else math.inf

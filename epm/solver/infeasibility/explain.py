@@ -3,7 +3,7 @@
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.model.part import Contradiction, Options
 from epm.solver.backends.highs import TROUBLE
 from epm.solver.clock import Clock
@@ -17,10 +17,12 @@ from epm.solver.result import INFEASIBLE, STOPPED, UNBOUNDED
 from epm.solver.tuning import TUNING
 
 _UNEXPLAINED = {
-    INFEASIBLE: "No plan satisfies every constraint, and the conflict was not found in time. "
-    "Look at minimum outputs and flows, yearly limits, unit sizes and penalties that are set to firm. "
-    "Or try a quick run, with --resolution or --zones.",
-    UNBOUNDED: "The cost is unbounded. Give a capacity to any candidate that earns more than it costs.",
+    INFEASIBLE: tr_noop(
+        "No plan satisfies every constraint, and the conflict was not found in time. Look at minimum outputs and "
+        "flows, yearly limits, unit sizes and penalties that are set to firm. Or try a quick run, with "
+        "--resolution or --zones."
+    ),
+    UNBOUNDED: tr_noop("The cost is unbounded. Give a capacity to any candidate that earns more than it costs."),
 }
 
 
@@ -30,20 +32,20 @@ def no_plan_error(case: Case, options: Options, parts: list[Compiled], status: s
     if status == STOPPED:
         return NoPlanError(clock.reason, tr("The time limit was reached before a first plan was found."))
     if status not in _UNEXPLAINED:
-        return NoPlanError(status, TROUBLE)
+        return NoPlanError(status, tr(TROUBLE))
     if error := explained_error(case, options, parts, status, clock):
         return error
     why = ""
     if status == INFEASIBLE and any(part.program.integer.any() for part in parts):
         why = why_infeasible(case, options, parts, clock.within(TUNING.seconds_to_explain), integer=True)
-    return NoPlanError(status, why or _UNEXPLAINED[status])
+    return NoPlanError(status, why or tr(_UNEXPLAINED[status]))
 
 
 def explained_error(
     case: Case, options: Options, parts: list[Compiled], status: str, clock: Clock
 ) -> NoPlanError | None:
     """Explains why the LP relaxation is infeasible or unbounded. A solver may not know which of the two it is."""
-    clock.report("Looking for the reason why there is no plan")
+    clock.report(tr("Looking for the reason why there is no plan"))
     own = clock.within(TUNING.seconds_to_explain)
     if status != UNBOUNDED and (why := why_infeasible(case, options, parts, own)):
         return NoPlanError(INFEASIBLE, why)
@@ -60,8 +62,8 @@ def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: C
     if 0 < len(failing) < len(parts[0].leaves):
         first, *others = failing
         if why := why_infeasible(first.case, options, first.parts, clock):
-            more = f"\nThere is no plan for these either: {listed(leaf.name for leaf in others)}." if others else ""
-            return f"In {first.name}: {why}{more}"
+            more = tr("There is no plan for these either: {names}.", names=listed(leaf.name for leaf in others))
+            return tr("In {runs}: {text}", runs=first.name, text=f"{why}\n{more}" if others else why)
     own = parts
     if not integer and height_of(parts) > TUNING.rows_explained_at_once:
         own = year_with_no_plan(parts, clock) or (parts if has_no_plan(parts, clock) else [])

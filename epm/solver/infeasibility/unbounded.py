@@ -9,6 +9,7 @@ from epm.case import Case
 from epm.inputs.base.report import listed
 from epm.language import tr
 from epm.model import variables
+from epm.schema.trade import EXTERNAL_TRADE
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
@@ -41,13 +42,15 @@ def why_unbounded(case: Case, parts: list[Compiled], clock: Clock) -> str:
         for name in growing.keys() & part.columns.keys():
             labels = part.columns[name]
             growing[name] += (key for key, size in zip(labels.keys, values[labels.at], strict=True) if size > _NOISE)
-    lines = ["The cost is unbounded. These have no limit, and together they earn more than they cost:"]
+    lines = [tr("The cost is unbounded. These have no limit, and together they earn more than they cost:")]
     assets = dict.fromkeys(case.places.named(key[-2], "capacity") for key in growing[variables.BUILD])
     if assets:
-        lines.append(f"  building: {listed(assets)}")
+        lines.append("  " + tr("building: {assets}", assets=listed(assets)))
     penalty = case.places.setting("surplus_penalty")
-    outlets = [f"{trade_name(*key[:3])} (External trade)" for key in growing[variables.TRADE]]
-    outlets += [f"surplus power in {key[0]}, at {penalty}" for key in growing[variables.SURPLUS]]
+    outlets = [f"{trade_name(*key[:3])} ({EXTERNAL_TRADE.label})" for key in growing[variables.TRADE]]
+    outlets += [
+        tr("surplus power in {zone}, at {penalty}", zone=key[0], penalty=penalty) for key in growing[variables.SURPLUS]
+    ]
     if outlets:
         lines.append(f"  {listed(dict.fromkeys(outlets))}")
     if not assets:

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterable, Iterator
 from epm.case import Case, constraints
 from epm.case.assets import AssetKind
 from epm.case.constraints import BUILD_LIMIT, CEILING, EXTERNAL_TRADE_LIMIT, LINE_LIMIT, PROJECT_LINKS, relaxations
-from epm.case.names import Relaxation
+from epm.case.names import Relaxation, in_words
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
 from epm.case.totals import Total
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import labelled, number_text, tr, tr_context, tr_name, tr_noop, tr_plural
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.trade import EXTERNAL_TRADE
@@ -20,16 +20,16 @@ from epm.solver.infeasibility.relaxation import Conflict
 from epm.solver.infeasibility.subjects import Subject, Violation, relaxable_constraints
 
 _MOST_CHANGES = 12
-_RAISE_TOTAL = "Raise the {constraint} of {name} by {amount}."
-_LOWER_TOTAL = "Lower the {constraint} of {name} by {amount}."
-_ANY_OTHER = Relaxation("Relax the constraint '{constraint}' of {name} by {amount}.", unit="")
+_RAISE_TOTAL = tr_noop("Raise the {constraint} of {name} by {amount}.")
+_LOWER_TOTAL = tr_noop("Lower the {constraint} of {name} by {amount}.")
+_ANY_OTHER = Relaxation(tr_noop("Relax the constraint '{constraint}' of {name} by {amount}."), unit="")
 _CARRIER_BALANCES = (constraints.CARRIER_BALANCE, constraints.CARRIER_STEP_BALANCE)
 # How the subject of a constraint is named, if it has two names.
 _PAIRS: dict[str, str] = {
-    LINE_LIMIT: "{first} from {second}",
-    constraints.MINIMUM_FLOW: "{first} to {second}",
-    **dict.fromkeys(PROJECT_LINKS, "{first} and {second}"),
-    **dict.fromkeys(_CARRIER_BALANCES, "{first} in {second}"),
+    LINE_LIMIT: tr_noop("{first} from {second}"),
+    constraints.MINIMUM_FLOW: tr_noop("{first} to {second}"),
+    **dict.fromkeys(PROJECT_LINKS, tr_noop("{first} and {second}")),
+    **dict.fromkeys(_CARRIER_BALANCES, tr_noop("{first} in {second}")),
 }
 
 
@@ -37,16 +37,20 @@ def amount_text(amount: float, upwards: bool = True) -> str:
     """Writes an amount to four digits. A change is rounded `upwards`, so that it is still enough."""
     decimals = 3 - math.floor(math.log10(amount)) if amount > 0 else 0
     rounded = math.ceil(amount * 10.0**decimals * (1 - 1e-9)) / 10.0**decimals if upwards else amount
-    text = f"{rounded:,.{max(decimals, 0)}f}"
-    return text.rstrip("0").rstrip(".") if decimals > 0 else text
+    needed = len(f"{rounded:.{max(decimals, 0)}f}".partition(".")[2].rstrip("0"))
+    return number_text(rounded, f",.{needed}f")
 
 
 def trade_name(zone: str, market: str, direction: str) -> str:
-    return f"imports of {zone} from {market}" if direction == "import" else f"exports of {zone} to {market}"
+    return (
+        tr("imports of {zone} from {market}", zone=zone, market=market)
+        if direction == "import"
+        else tr("exports of {zone} to {market}", zone=zone, market=market)
+    )
 
 
 def _in_words(constraint: str) -> str:
-    return constraint.replace("_", " ").replace("co2", "CO2").replace("chp", "CHP")
+    return tr_context("constraint", in_words(constraint))
 
 
 class Wording:
@@ -64,18 +68,26 @@ class Wording:
             )
         else:
             verdict = tr("No plan in whole units satisfies every constraint, but one in the variant lp does.")
-        lines = [f"{verdict} These are in conflict, given the existing and committed assets:", *self._parties(conflict)]
+        lines = [
+            verdict + " " + tr("These are in conflict, given the existing and committed assets:"),
+            *self._parties(conflict),
+        ]
         if not integer and (absent := list(self._absent_lines(conflict))):
-            lines += ["This may be a cause too, but was not tested:", f"  line not in service: {listed(absent)}"]
+            lines += [
+                tr("This may be a cause too, but was not tested:"),
+                "  " + tr("line not in service: {lines}", lines=listed(absent)),
+            ]
         changes = [change for fix in conflict.fixes for change in self._changes(fix)]
         if len(conflict.fixes) > 1 or len(changes) == 1:
             changes += dict.fromkeys(self._penalties(conflict.fixes))
-            lines.append("The smallest change that fixes it is any one of these:")
+            lines.append(tr("The smallest change that fixes it is any one of these:"))
         else:
-            lines.append("The smallest change that fixes it is all of these:")
+            lines.append(tr("The smallest change that fixes it is all of these:"))
         lines += (f"  {change}" for change in changes[:_MOST_CHANGES])
         if len(changes) > _MOST_CHANGES:
-            lines.append(f"  There are {len(changes) - _MOST_CHANGES} more.")
+            lines.append(
+                "  " + tr_plural("There are {count} more.", "There are {count} more.", len(changes) - _MOST_CHANGES)
+            )
         if self.case.cut_down:
             lines.append(tr("This is a quick run: {cut_down}.", cut_down=self.case.cut_down))
         return lines
@@ -89,7 +101,7 @@ class Wording:
         for subject in sorted(conflict.subjects, key=lambda subject: subject.constraint not in relaxations()):
             if subject.constraint in shown:
                 named[_in_words(subject.constraint)].append(self._party(subject, conflict.subjects[subject]))
-        return [f"  {constraint}: {listed(names)}" for constraint, names in named.items()]
+        return [f"  {labelled(constraint, listed(names))}" for constraint, names in named.items()]
 
     def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
         """Finds lines that are not in service, and so have no constraint, but would lead to the zones in conflict."""
@@ -112,11 +124,11 @@ class Wording:
             name, cells = name + cells, ""
         match self._years(periods):
             case [year]:
-                name = f"{name} in {year}"
+                name = tr("{what} in {year}", what=name, year=year)
             case [first, second]:
-                name = f"{name} in {first} and {second}"
+                name = tr("{name} in {first} and {second}", name=name, first=first, second=second)
             case [first, *_] as years:
-                name = f"{name} in {len(years)} years from {first}"
+                name = tr("{name} in {count} years from {first}", name=name, count=len(years), first=first)
         return (name + cells).strip()
 
     def _changes(self, fix: list[Violation]) -> Iterable[str]:
@@ -127,7 +139,7 @@ class Wording:
             periods = [violation.period for violation in violations]
             cells, amount = self._cells(subject, periods), listed(self._amount(each, relaxation) for each in violations)
             name, constraint = self._whose(subject, periods) + cells, _in_words(subject.constraint)
-            yield relaxation.change.format(name=name, cells=cells, amount=amount, constraint=constraint)
+            yield tr(relaxation.change, name=name, cells=cells, amount=amount, constraint=constraint)
 
     def _amount(self, violation: Violation, relaxation: Relaxation) -> str:
         (subject, at, amount), policy, case = violation, self._policy(violation.subject), self.case
@@ -139,11 +151,11 @@ class Wording:
         elif amount and at is not None and is_balance:  # the constraint includes grid losses, and the cell does not
             amount /= case.loss_factor(subject.names[-1]).item(at)
         asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.constraint == CEILING else None
-        unit = asset.kind.unit if asset else relaxation.unit.replace("$", case.settings.currency)
-        size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "its full amount"
+        unit = asset.kind.unit if asset else tr(relaxation.unit).replace("$", case.settings.currency)
+        size = f"{amount_text(abs(amount))} {unit}".strip() if amount else tr("its full amount")
         if at is None or subject.constraint == constraints.CAPITAL_LIMIT or self._spans_periods(subject):
             return size
-        return f"{size} in {case.periods[at].year}"
+        return tr("{what} in {year}", what=size, year=case.periods[at].year)
 
     def _relaxation(self, violation: Violation) -> Relaxation:
         constraint, policy = violation.subject.constraint, self._policy(violation.subject)
@@ -160,7 +172,7 @@ class Wording:
         for fix in fixes:
             keys = {self._relaxation(violation).penalty for violation in fix}
             if len(keys) == 1 and (key := keys.pop()) and self.case.settings[key] == math.inf:
-                yield tr("Give {key} a price in place of firm.", key=self.case.places.setting(key))
+                yield tr("Give {setting} a price in place of firm.", setting=self.case.places.setting(key))
 
     def _policy(self, subject: Subject) -> Policy | None:
         return next((self._policies[name] for name in subject.names if name in self._policies), None)
@@ -177,16 +189,17 @@ class Wording:
 
     def _whose(self, subject: Subject, periods: Iterable[int | None]) -> str:
         if policy := self._policy(subject):
-            if policy.subject and (policy.area.zone or policy.area.country):
-                return f"{policy.subject} in {policy.area.name}"
-            return policy.subject or policy.area.name
+            area = policy.area.zone or policy.area.country
+            if policy.subject and area:
+                return tr("{first} in {second}", first=policy.subject, second=area)
+            return policy.subject or area or tr_name("System")
         if subject.constraint == EXTERNAL_TRADE_LIMIT:
             return trade_name(*subject.names)
         if subject.constraint in constraints.LINE_GROUPS:
             return ", ".join(subject.names[:2])
         if pair := _PAIRS.get(subject.constraint):
             first, second = subject.names[-2:]
-            return pair.format(first=first, second=second) if second else first
+            return tr(pair, first=first, second=second) if second else first
         return listed(self._members(subject, periods), most=3) if subject.names else ""
 
     def _cells(self, subject: Subject, periods: Collection[int | None]) -> str:
@@ -199,10 +212,14 @@ class Wording:
         if subject.constraint == constraints.CAPITAL_LIMIT:
             return in_brackets(places.of(SETTING, subject.constraint, "value"))
         if subject.constraint in (*_CARRIER_BALANCES, constraints.MINIMUM_FLOW):
-            return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
+            first, second = subject.names[-2:]  # the key of their cells is in English in any language
+            key = _PAIRS[subject.constraint].format(first=first, second=second) if second else first
+            return in_brackets(places.of(ZONE, key, *columns))
         if subject.constraint == EXTERNAL_TRADE_LIMIT:
             is_contract = (AssetKind.CONTRACT, subject.names[1]) in self.case.assets
-            return in_brackets(places.of(ASSET, subject.names[1], "capacity") if is_contract else [EXTERNAL_TRADE.name])
+            return in_brackets(
+                places.of(ASSET, subject.names[1], "capacity") if is_contract else [EXTERNAL_TRADE.label]
+            )
         if subject.constraint == LINE_LIMIT:
             way = subject.names[0], subject.names[1], years, self.case.time.seasons
             return in_brackets(places.limit(*way) + places.outage(*way))

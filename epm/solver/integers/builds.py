@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.model import variables
 from epm.model.part import Key
 from epm.solver.backends.highs import Highs
@@ -35,14 +36,16 @@ def solve_with_integer_builds(search: Search, parts: list[Compiled], initial_pla
     if trial := _round(search, gap.aim):
         search.fit_to_units(trial, gap.aim)
     if search.gap > gap.aim:
-        search.clock.report("Choosing other units")
+        search.clock.report(tr("Choosing other units"))
         _UnitSearch(search, _counts(parts[0], search.master), gap, height_of(parts)).run()
     if search.gap > gap.aim:  # the search has settled for its units, but the rest of the plan can still be exact
         with suppress(Ended):
             search.fit_to_units(search.incumbent, gap.aim, fully=True)
     search.report()
     if search.gap > gap.aim and gap.fallback:
-        search.clock.report(f"The search has spent its budget, at a gap of {search.gap:.3%}. To search on, give a gap")
+        search.clock.report(
+            tr("The search has spent its budget, at a gap of {gap:.3%}. To search on, give a gap", gap=search.gap)
+        )
 
 
 class _UnitSearch:
@@ -169,7 +172,7 @@ def _round(search: Search, gap: float) -> Result | None:
     """Rounds the relaxation to a first integer trial. It ignores the clock, or a stopped search would have no plan."""
     relaxed, master, trial = search.begin_integer_stage(), search.master, None
     if relaxed.has_solution:
-        search.clock.report("Rounding to integer units")
+        search.clock.report(tr("Rounding to integer units"))
         # Rounding each year's units, and not their sums, fixes most of the integer columns.
         units = sparse.eye_array(len(relaxed.values), format="csr")[np.flatnonzero(master.program.integer)]
         rounded = _best_units(master, units, [relaxed.values], gap / 4, Clock(TUNING.seconds_to_round), nodes=1)

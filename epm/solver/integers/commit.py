@@ -1,12 +1,13 @@
 """Integer commitment for a plan that was found with commitment relaxed."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
+from epm.language.threads import Threads
 from epm.model import variables
 from epm.model.part import Key
 from epm.solver.clock import Clock, results_of
@@ -25,7 +26,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
 
     `slack` is the money by which the whole plan may miss its least cost.
     """
-    clock.report("Finding an integer commitment")
+    clock.report(tr("Finding an integer commitment"))
     chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
     for number, block in enumerate(blocks):
         chains.setdefault(block.period if block.carried else block, []).append(number)
@@ -48,10 +49,10 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
             values[number] = found
             handed_on |= {link: found[at] for link, at in blocks[number].carried.items()}
             say = clock.update if (finished := next(done)) == len(blocks) else clock.note
-            say(f"Committing the units: block {finished} of {len(blocks)}")
+            say(tr("Committing the units: block {number} of {count}", number=finished, count=len(blocks)))
         return True
 
-    with ThreadPoolExecutor(lanes) as threads:
+    with Threads(lanes) as threads:
         try:
             return values if all(results_of(threads, run, chains.values())) else None
         finally:

@@ -1,11 +1,11 @@
 """Joins seasons that were run apart, where ramps and commitment run on from one season into the next."""
 
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from epm.case.time import Array
+from epm.language.threads import Threads
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock, results_of
 from epm.solver.direct import Joined
@@ -26,7 +26,7 @@ def joined_within(reach: int, blocks: list[Compiled], values: list[Array], clock
         return _joined_year(reach, [blocks[at] for at in numbers], [values[at] for at in numbers], clock)
 
     joined: dict[int, Array] = {}
-    with ThreadPoolExecutor(cores()) as threads:
+    with Threads(cores()) as threads:
         for numbers, found in zip(years.values(), results_of(threads, join, years.values()), strict=True):
             if found is None:
                 return None

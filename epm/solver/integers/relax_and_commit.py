@@ -5,13 +5,14 @@ both. If that adds a shortage, the whole model may change the plan: the method m
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from epm.case.costs import SHORTAGES
 from epm.case.time import Array
+from epm.language import tr
+from epm.language.threads import Threads
 from epm.solver.backends.highs import Highs
 from epm.solver.benders.decompose import solve_decomposed
 from epm.solver.clock import Clock, results_of
@@ -45,7 +46,7 @@ def relax_and_commit(
     if is_integer:
         result = _committed(parts, relaxed, gap.aim, clock)
         if result.has_solution:
-            clock.report("Pricing the plan")
+            clock.report(tr("Pricing the plan"))
             result = _priced_apart(parts, result) if is_large else _priced_together(model, result)
     else:
         result = _with_seasons_joined(parts, relaxed, gap.aim, clock) if is_large else _priced_together(model, relaxed)
@@ -69,7 +70,7 @@ def _committed(parts: list[Compiled], relaxed: Result, gap: float, clock: Clock)
 
 def _with_seasons_joined(parts: list[Compiled], relaxed: Result, gap: float, clock: Clock) -> Result:
     """Keeps the relaxed plan and its prices, and gives the seasons more and more steps in which to meet."""
-    clock.report("Joining the seasons")
+    clock.report(tr("Joining the seasons"))
     plan, *apart = values_by_part(parts, relaxed.values)
     result, limit = Result(FAILED), clock.extended(TUNING.seconds_to_commit)
     for steps in TUNING.steps_around_joints:
@@ -95,7 +96,7 @@ def _priced_apart(parts: list[Compiled], found: Result) -> Result:
         return Highs(block.program.with_integers_fixed(own).with_fixed(links, own[links])).solve()
 
     plan, *blocks = values_by_part(parts, found.values)
-    with ThreadPoolExecutor(cores()) as threads:
+    with Threads(cores()) as threads:
         results = results_of(threads, priced, parts[1:], blocks)
     if not all(result.has_solution for result in results):
         return Result(FAILED)
@@ -106,7 +107,9 @@ def _priced_apart(parts: list[Compiled], found: Result) -> Result:
 
 def _improved(model: Joined, result: Result, gap: Gap, clock: Clock, seconds: float) -> Result:
     """Solves the whole model from this result. It is free to change the plan."""
-    clock.report(f"Solving all the seasons together: gap {result.gap:.3%}. Ctrl-C keeps the best plan so far")
+    clock.report(
+        tr("Solving all the seasons together: gap {gap:.3%}. Ctrl-C keeps the best plan so far", gap=result.gap)
+    )
     best = model.with_integers_fixed(model.merged(result.values), clock)
     if model.program.integer.any():
         best = model.branch_and_bound(best, result.bound, gap, clock, seconds)

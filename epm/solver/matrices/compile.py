@@ -194,12 +194,12 @@ def _no_garbage_collection() -> Iterator[None]:
 
 @_no_garbage_collection()
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
-    assert not case.conditions, tr("Each hydro condition is compiled as a case of its own.")
+    assert not case.conditions, "Each hydro condition is compiled as a case of its own."
     block = state_block(case, options, period, steps)
     compiled = _compile(block)
     if compiled.program.integer[sum(map(len, compiled.columns.values())) :].any():
         raise refusal(
-            "own constraints", tr("A constraint on steps has an integer variable."), tr("Move it to plan_rules.")
+            tr("own constraints"), tr("A constraint on steps has an integer variable."), tr("Move it to plan_rules.")
         )
     compiled.shared_limits, compiled.steps = tuple(block.shared_limits), tuple(steps)
     return compiled

@@ -13,7 +13,6 @@ from pyomo.core.expr import LinearExpression
 from epm.case import Case, constraints
 from epm.case.names import Variable
 from epm.case.time import Array
-from epm.language import tr
 from epm.model import variables
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.naming import Index, Member, Names, names_of
@@ -37,9 +36,9 @@ def model_of_case(case: Case, parts: list[Compiled]) -> ConcreteModel:
                 model.capacity[index].fix(float(asset.bounds(period)[1]))
     hours = {case.time.label(step): weight for step, weight in enumerate(case.time.weight.tolist())}
     weights = {int(period.year): float(period.worth) for period in case.periods}
-    model.hours = Param(list(hours), initialize=hours, doc=tr("The hours of a year that a step stands for."))
-    model.year_weight = Param(list(weights), initialize=weights, doc=tr("What a yearly cost counts for in the NPV."))
-    model.npv.doc = tr("The net present value of all costs, in {currency}.", currency=case.settings.currency)
+    model.hours = Param(list(hours), initialize=hours, doc="The hours of a year that a step stands for.")
+    model.year_weight = Param(list(weights), initialize=weights, doc="What a yearly cost counts for in the NPV.")
+    model.npv.doc = f"The net present value of all costs, in {case.settings.currency}."
     return model
 
 
@@ -76,7 +75,7 @@ class PyomoModel:
         for family, positions in _by_family(members).items():
             # A constraint makes way for any declared variable, so that its name is the same in every case.
             is_taken = _is_reserved(family) or family in Variable.declared()
-            component = Constraint(_index_set(positions), doc=tr("See {family} in the formulation.", family=family))
+            component = Constraint(_index_set(positions), doc=f"See {family} in the formulation.")
             self.model.add_component(f"{family}_constraint" if is_taken else str(family), component)
             for index, at in positions.items():
                 span = slice(matrix.indptr[at], matrix.indptr[at + 1])
@@ -113,7 +112,7 @@ def _is_reserved(name: str) -> bool:
 def _meaning(family: str) -> str:
     if isinstance(family, Variable):
         return f"{family.meaning} Unit: {family.unit}."
-    return tr("A variable that plan_rules or step_rules added.")
+    return "A variable that plan_rules or step_rules added."
 
 
 def _finite(bounds: Array) -> list[float | None]:

@@ -1,7 +1,6 @@
 """One year of a given plan, compiled once and run again for one history of outages after another."""
 
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from epm.case.policies import ImportContract
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.language import tr
+from epm.language.threads import Threads
 from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.model.part import Key, Options
@@ -70,7 +70,7 @@ class FixedPlan:
     def run(self, working: Mapping[Failing, Array]) -> Solution:
         """`working` has the MW in service in each step, of all that has an outage rate, if outages are drawn."""
         stop, values = Clock(), []
-        with ThreadPoolExecutor(cores()) as threads:
+        with Threads(cores()) as threads:
             try:
                 results = results_of(threads, lambda piece: piece.run(working, stop), self._pieces)
             finally:
@@ -87,7 +87,7 @@ class FixedPlan:
 def not_operable(case: Case, status: str) -> NoPlanError:
     """Makes the error for a year that has no dispatch."""
     if status != INFEASIBLE:
-        return NoPlanError(status, TROUBLE)
+        return NoPlanError(status, tr(TROUBLE))
     return NoPlanError(
         status,
         tr(

@@ -13,6 +13,7 @@ from epm.case.changes import Decisions, up_to, with_decisions
 from epm.case.conditions import EachCase, each_condition
 from epm.case.time import Period
 from epm.case.totals import Total
+from epm.language import tr
 from epm.model import variables
 from epm.model.part import Options
 from epm.solver.clock import Clock
@@ -38,7 +39,7 @@ def decide_and_operate(
             (later for later in case.periods if later.year < period.year + foresight),
             key=lambda p: p.year,
         )
-        clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
+        clock.report(tr("Deciding {year}, with the years to {last} in view", year=period.year, last=last.year))
         # A search for integers may take all the time that it is given, and the later windows need a plan too.
         own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.variant != "lp" else clock
         in_view = [(name, chance, replace(up_to(one, last), totals=totals[name])) for name, chance, one in each]
@@ -54,7 +55,7 @@ def decide_and_operate(
         if final:
             break
         totals = {name: tuple(_left_after(total, operated[name], period) for total in totals[name]) for name in totals}
-    clock.report("Operating the plan")
+    clock.report(tr("Operating the plan"))
     solution = solve(
         case,
         each,

@@ -9,7 +9,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
@@ -17,7 +17,8 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.problems import InputError, NoPlanError, refusal
-from epm.language import tr
+from epm.language import tr, tr_noop
+from epm.language.threads import Threads, in_this_language
 from epm.model import cut_into_blocks
 from epm.model.part import Contradiction, Options
 from epm.solver.benders.subproblem import Subproblem
@@ -33,7 +34,7 @@ _SECONDS_WITHOUT_WORKERS = 60.0  # a worker that is started again is back well w
 _SECONDS_BETWEEN_LOOKS = 1.0
 _MOST_CALLS = 256  # at once
 _TRIES = 4  # of one iteration
-_KEEPS_LOSING = "The cluster at {address} loses one worker after another, perhaps for lack of memory."
+_KEEPS_LOSING = tr_noop("The cluster at {address} loses one worker after another, perhaps for lack of memory.")
 
 
 class DaskCluster(WorkerPool):
@@ -42,14 +43,18 @@ class DaskCluster(WorkerPool):
     def __init__(self, address: str, clock: Clock) -> None:
         super().__init__()
         if not find_spec("distributed"):
-            raise refusal("cluster", tr("Dask is not installed."), 'Install it with: pip install "dask[distributed]"')
+            raise refusal(
+                "cluster",
+                tr("Dask is not installed."),
+                tr("Install it with: {command}", command='pip install "dask[distributed]"'),
+            )
         self._address, self._clock = address.strip().rstrip("/"), clock
         self._built: dict[Compiled, Any] = {}  # each block's future
         self._workers: list[str] = []
-        clock.report(f"Connecting to {self._address}")
+        clock.report(tr("Connecting to {address}", address=self._address))
         with ExitStack() as closing:
             closing.enter_context(_dask_silenced())
-            self._waiter = closing.enter_context(ThreadPoolExecutor(_MOST_CALLS))
+            self._waiter = closing.enter_context(Threads(_MOST_CALLS))
             self._client = _connected(self._address, clock)
             self._closing = closing.pop_all()
 
@@ -75,7 +80,13 @@ class DaskCluster(WorkerPool):
         count = len(cut_into_blocks(case, options))
         with self._plain_failures():
             self._check_workers()
-            clock.report(f"Building the model on the cluster. Blocks: {count}, workers: {len(self._workers)}")
+            clock.report(
+                tr(
+                    "Building the model on the cluster. Blocks: {count}, workers: {workers}",
+                    count=count,
+                    workers=len(self._workers),
+                )
+            )
             packed = self._submit(bytes, pack(case, options))  # a task: Dask cannot make scattered data anew
             futures = [self._submit(build_packed, packed, number) for number in range(count)]
             blocks = self._await(self._client.gather, futures, unless=lambda: not clock.remaining)
@@ -103,7 +114,7 @@ class DaskCluster(WorkerPool):
                 homes = self._await(self._homes, subproblems)
                 self._count_workers()  # a loss is reported even if Dask has made it good at once
                 calls = [
-                    self._client.submit(method, subproblem, *given, workers=[home], pure=False)
+                    self._client.submit(in_this_language(method), subproblem, *given, workers=[home], pure=False)
                     for subproblem, given, home in zip(subproblems, arguments, homes, strict=True)
                 ]
                 done = self._await(self._client.gather, calls, unless=partial(self._is_any_lost, homes))
@@ -127,7 +138,7 @@ class DaskCluster(WorkerPool):
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Names no worker, since Dask would never hand such a task to one that joins after all were lost."""
-        return self._client.submit(function, *arguments, pure=False)
+        return self._client.submit(in_this_language(function), *arguments, pure=False)
 
     def _await(self, ask: Callable[[list[Any]], Any], futures: list[Any], unless: Callable[[], bool] = bool) -> Any:
         """Waits only while there is a worker. If `unless` comes true, it cancels the futures and returns None."""
@@ -145,12 +156,12 @@ class DaskCluster(WorkerPool):
         while True:
             before, self._workers = self._workers, sorted(self._client.nthreads(callback_timeout=_SECONDS_TO_ANSWER))
             for lost in set(before) - set(self._workers):
-                self._clock.report(f"The worker {lost} is lost, so its blocks are built again")
+                self._clock.report(tr("The worker {lost} is lost, so its blocks are built again", lost=lost))
             if self._workers:
                 return
             if time.monotonic() > deadline or not self._clock.remaining:
-                raise self._failure("The cluster at {address} has no worker.")
-            self._clock.note("Waiting for a worker")
+                raise self._failure(tr_noop("The cluster at {address} has no worker."))
+            self._clock.note(tr("Waiting for a worker"))
             time.sleep(0.2)
 
     def _check_workers(self) -> None:
@@ -165,10 +176,10 @@ class DaskCluster(WorkerPool):
         for worker, version in self._client.run(installed, on_error="ignore").items():
             if version != __version__:
                 message = tr(
-                    "The worker {worker} does not have epm {version}; it has {other_version}.",
+                    "The worker {worker} does not have epm {version}; it has {installed}.",
                     worker=worker,
                     version=__version__,
-                    other_version=version,
+                    installed=version,
                 )
                 raise refusal("cluster", message, tr("Install the same version on every worker."))
 
@@ -184,12 +195,12 @@ class DaskCluster(WorkerPool):
             raise
         except Exception as error:  # whatever a worker or a broken connection raises
             if isinstance(error, OSError) or self._client.status != "running":
-                raise self._failure("The cluster at {address} no longer answers.") from error
-            raise self._failure("The cluster at {address} failed with {error}.", error=repr(error)) from error
+                raise self._failure(tr_noop("The cluster at {address} no longer answers.")) from error
+            raise self._failure(tr_noop("The cluster at {address} failed with {error}."), error=repr(error)) from error
 
     def _failure(self, message: str, **blanks: str) -> NoPlanError:
         remedy = tr("Fix it, or leave the option out to use this machine.")
-        return NoPlanError(CLUSTER_FAILED, f"{message.format(address=self._address, **blanks)} {remedy}")
+        return NoPlanError(CLUSTER_FAILED, f"{tr(message, address=self._address, **blanks)} {remedy}")
 
 
 def _connected(address: str, clock: Clock) -> Any:

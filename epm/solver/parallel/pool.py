@@ -6,13 +6,15 @@ import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from epm.case import Case
+from epm.language import tr
+from epm.language.threads import Threads, in_this_language
 from epm.model import cut_into_blocks
 from epm.model.part import Options
 from epm.solver.benders.subproblem import Subproblem
@@ -76,19 +78,19 @@ class WorkerPool:
             if not clock.remaining:
                 raise Stopped
             say = clock.note if blocks or len(stretches) == 1 else clock.update
-            say(f"Building the model: block {len(blocks) + 1} of {len(stretches)}")
+            say(tr("Building the model: block {number} of {count}", number=len(blocks) + 1, count=len(stretches)))
             blocks[number] = compile_block(case, options, *stretches[number])
 
         def build_elsewhere(packed: bytes) -> None:
             with suppress(BrokenExecutor, OSError):  # what a lost process leaves undone is built here
                 for number in _taken_from(waiting):
-                    blocks[number] = result_of(self._processes.submit(build_packed, packed, number))
+                    blocks[number] = result_of(self._processes.submit(in_this_language(build_packed), packed, number))
 
         start = time.perf_counter()
         build_here(waiting.popleft())
         helpers = 0 if options.step_rules else self._start_processes((time.perf_counter() - start) * len(waiting))
         packed = pack(case, options) if helpers else b""
-        with ThreadPoolExecutor(max(helpers, 1)) as threads:
+        with Threads(max(helpers, 1)) as threads:
             feeding = [threads.submit(build_elsewhere, packed) for _ in range(helpers)]
             try:
                 for number in _taken_from(waiting):
@@ -105,7 +107,7 @@ class WorkerPool:
     @contextmanager
     def subproblems(self, blocks: list[Compiled]) -> Iterator[Subproblems]:
         """Makes a subproblem of each block. Each keeps its basis until this context ends."""
-        with ThreadPoolExecutor(cores()) as threads:
+        with Threads(cores()) as threads:
             subproblems = results_of(threads, Subproblem, blocks)
 
             def each(method: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> list[Result]:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -16,6 +16,7 @@ from epm.case import Case
 from epm.case.changes import up_to
 from epm.case.time import Array, Period
 from epm.language import tr
+from epm.language.threads import Threads
 from epm.solver.clock import Clock, Stopped
 from epm.studies.adequacy.chronology import Chronology, laid_out
 from epm.studies.adequacy.costing import costed
@@ -171,7 +172,7 @@ def _run(simulation: Simulation, draw: Draw) -> tuple[Draw, Outcome, float]:
 
 def _on_two_threads(simulation: Simulation, draws: list[Draw]) -> Generator[tuple[Draw, Outcome, float], None, None]:
     """Yields the samples in order. The threads take them in turn."""
-    threads = [(ThreadPoolExecutor(1), own) for own in (simulation, simulation.for_another_thread())]
+    threads = [(Threads(1), own) for own in (simulation, simulation.for_another_thread())]
     under_way: deque[Future[tuple[Draw, Outcome, float]]] = deque()
     try:
         for draw, (thread, own) in zip(draws, cycle(threads)):

@@ -1,10 +1,11 @@
 """Runs independent jobs side by side. Each keeps its own warm starts, so no result depends on the number of cores."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TypeVar
 
 from epm.case import Case
+from epm.language.threads import Threads
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.parallel.pool import cores
 from epm.solver.parallel.processes import jobs_at_once
@@ -22,7 +23,7 @@ def on_threads(jobs: Iterable[Job[T]], threads: int) -> list[T]:
     threads, stop, futures = min(threads, cores() // jobs_at_once()), Clock(), list[Future[T]]()
     if threads <= 1:
         return list(map(lambda job: job(stop), jobs))  # noqa: C417 - a loop would hold each job while the next is made
-    with ThreadPoolExecutor(threads) as pool:
+    with Threads(threads) as pool:
         try:
             for future in map(lambda job: pool.submit(job, stop), jobs):  # noqa: C417
                 futures.append(future)
