@@ -1,7 +1,6 @@
 """Reads whatever may be named as a case: a workbook, a folder, a World Bank study, or tables in memory."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from epm.api.language import prefer_language_of
 from epm.case import Case
 from epm.case.problems import Problem, refusal
+from epm.importers.left_out import left_out_by
 from epm.importers.map_file import find_map, with_map_file
 from epm.importers.reading import Reading
 from epm.importers.routes import Home, find_study
@@ -78,7 +78,7 @@ def notes_on_import(path: Path, problems: Iterable[Problem]) -> set[Problem]:
 
 def left_out_scenarios(case: Case) -> list[Problem]:
     """Finds the warnings of an import about the scenarios that it could not translate."""
-    return [each for each in case.problems if re.match(r"(The|Its) scenarios? .*?\b(is|are) left out", each.message)]
+    return [each for each in case.problems if left_out_by(each.message) is not None]
 
 
 def refuse_if_left_out(study: Study, names: Iterable[str]) -> None:
@@ -87,8 +87,8 @@ def refuse_if_left_out(study: Study, names: Iterable[str]) -> None:
     if not (unknown := {label_key(name) for name in names} - known):
         return
     for problem in left_out_scenarios(study.case(study.tables(()), BASE)):
-        named = re.match(r"The scenarios? (.*?) (?:is|are) left out", problem.message)
-        if not named or unknown & set(map(label_key, [named[1], *named[1].split(", ")])):
+        named = left_out_by(problem.message)
+        if not named or unknown & set(map(label_key, named)):
             raise refusal(problem.sheet, problem.message, tr("Fix it in the World Bank study."))
 
 

@@ -23,7 +23,7 @@ from epm.case.objects import failure_object
 from epm.case.problems import InputError, NoPlanError, Problem
 from epm.cli.help import VARIABLE, translate_help
 from epm.cli.options import LANGUAGE, LANGUAGE_HELP
-from epm.language import labelled, tr, tr_noop, use_language
+from epm.language import labelled, spellings, tr, tr_noop, use_language
 from epm.version import __version__
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ def print_problems(problems: Iterable[Problem], err: bool = False) -> None:
 
 
 def text_of(problem: Problem) -> str:
-    if problem.level == "warning" and problem.sheet in _LONG_LISTS:
+    if problem.level == "warning" and any(problem.sheet in spellings(name) for name in _LONG_LISTS):
         return textwrap.shorten(
             str(problem), 500, placeholder=" ... " + tr("epm import lists them all, on Import notes.")
         )

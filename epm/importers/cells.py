@@ -6,6 +6,7 @@ from typing import Any
 
 from epm.case.problems import InputError, Problem
 from epm.importers.source import SourceTable, key_of, tidy
+from epm.importers.subjects import row_of
 from epm.inputs.base.grids import Grid, Unreadable, address
 from epm.inputs.base.report import Report
 from epm.language import tr
@@ -97,7 +98,7 @@ def first_year_hours(rows: Iterable[Row], years: set[str], warn: Callable[[str, 
     for row in sorted((row for row in rows if row[2].key in years), key=lambda row: row[2].key):
         used = first.setdefault((row[0].key, row[1].key), row)
         if [cell.key for cell in used[3:]] != [cell.key for cell in row[3:]]:
-            message = "Every year takes the hours of the first. The different hours of these years are not used:"
+            message = tr("Every year takes the hours of the first. The different hours of these years are not used:")
             warn(message, row[2].key)
     return [[*row[:2], *row[3:]] for row in first.values()]
 
@@ -105,7 +106,7 @@ def first_year_hours(rows: Iterable[Row], years: set[str], warn: Callable[[str, 
 def as_source(name: str, title: str, header: list[str], rows: list[Row], report: Report) -> SourceTable:
     """Make a source table whose errors and origins point to the cells that the planner typed."""
     typed = {number: [cell for cell in row if cell.sheet] for number, row in enumerate(rows, start=1)}
-    origins = {number: f"{cells[0].sheet} row {cells[0].row + 1}" for number, cells in typed.items() if cells}
+    origins = {number: row_of(cells[0].sheet, cells[0].row) for number, cells in typed.items() if cells}
     grid = Grid(title, [list(header), *([cell.value for cell in row] for row in rows)], origins)
     places = {
         (number, at): (cell.sheet, cell.row, cell.column)

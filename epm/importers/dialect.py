@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from epm.language import tr
+
 
 @dataclass(frozen=True)
 class Dialect:
     """One version or branch of the program. The defaults are the rules of version 9 in March 2026, the base."""
 
     name: str  # for --dialect
-    title: str
+    description: str  # in English
     # A study is in this dialect if it has all the tables and settings of any one of these groups.
     signs: tuple[tuple[str, ...], ...] = ()
     look_alike: str | None = None  # the name of another dialect, whose files look the same
@@ -72,3 +74,8 @@ class Dialect:
     # Limits
     inflates_capital_limit: bool = True
     caps_generation_in_mw: bool = False
+
+    @property
+    def title(self) -> str:
+        """What messages call it, in the language in use."""
+        return tr(self.description)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from epm.case.problems import refusal
 from epm.importers.dialect import Dialect
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.columns import label_key
 
 _CONTRACT_PATHS = {name: f"trade/{name}.csv" for name in ("pContractedTradeFlag", "pContractedTradeEnergy")}
 
-BASE = Dialect("base", "version 9 of March 2026", look_alike="main-line")
+BASE = Dialect("base", tr_noop("version 9 of March 2026"), look_alike="main-line")
 MAIN_LINE = Dialect(
     "main-line",
-    "the main line of August 2026",
+    tr_noop("the main line of August 2026"),
     signs=(("pContractedTradeFlag",),),
     look_alike="base",
     more_paths=_CONTRACT_PATHS,
@@ -22,7 +22,7 @@ MAIN_LINE = Dialect(
 )
 CENTRAL_ASIA = Dialect(
     "central-asia",
-    "the Central Asia branch of 2026",
+    tr_noop("the Central Asia branch of 2026"),
     signs=(("pPlanningReserveMarginZone",), ("pMaxFuellimitZone",), ("pHistoricalTradeFlag",)),
     look_alike="central-asia-main-line",
     more_paths={
@@ -37,14 +37,14 @@ CENTRAL_ASIA = Dialect(
 CENTRAL_ASIA_MAIN_LINE = replace(
     CENTRAL_ASIA,
     name="central-asia-main-line",
-    title="the Central Asia branch of 2026, with line limits as on the main line",
+    description=tr_noop("the Central Asia branch of 2026, with line limits as on the main line"),
     signs=(),  # its files are the same
     look_alike="central-asia",
     fills_line_limits_backwards=False,
 )
 SOUTHERN_AFRICA = Dialect(
     "southern-africa",
-    "the Southern Africa branch of 2026",
+    tr_noop("the Southern Africa branch of 2026"),
     signs=(("pCountryBuildLimitY",), ("pMaxAnnualInternalTradeShare",), ("fApplyCapacityExpansionLimit",)),
     look_alike="southern-africa-two-way",
     more_paths={
@@ -62,7 +62,7 @@ SOUTHERN_AFRICA = Dialect(
 SOUTHERN_AFRICA_TWO_WAY = replace(
     SOUTHERN_AFRICA,
     name="southern-africa-two-way",
-    title="the Southern Africa branch of 2026, in its set-up with every link both ways",
+    description=tr_noop("the Southern Africa branch of 2026, in its set-up with every link both ways"),
     signs=(),  # its files are the same
     look_alike="southern-africa",
     unread_tables=("pMinGenByFuel", "pMaxShareGenerationByTech"),
@@ -73,7 +73,7 @@ SOUTHERN_AFRICA_TWO_WAY = replace(
 SOUTHERN_AFRICA_AUTUMN = replace(
     SOUTHERN_AFRICA,
     name="southern-africa-autumn",
-    title="the Southern Africa branch of autumn 2026",
+    description=tr_noop("the Southern Africa branch of autumn 2026"),
     signs=(("pTransferOutage",), *((*signs, "pContractedTradeFlag") for signs in SOUTHERN_AFRICA.signs)),
     look_alike=None,
     more_paths={**SOUTHERN_AFRICA.more_paths, **_CONTRACT_PATHS, "pTransferOutage": "trade/pTransferOutage.csv"},
@@ -85,7 +85,7 @@ SOUTHERN_AFRICA_AUTUMN = replace(
 
 BETA = Dialect(
     "beta",
-    "version 9.0 beta of mid-2025",
+    tr_noop("version 9.0 beta of mid-2025"),
     signs=(("pGenDataExcel",),),
     layout="beta",
     tables={
@@ -114,14 +114,14 @@ BETA = Dialect(
 BETA_EAST_AFRICA = replace(
     BETA,
     name="beta-east-africa",
-    title="version 9.0 beta, as in the East African study of 2025",
+    description=tr_noop("version 9.0 beta, as in the East African study of 2025"),
     signs=(("pGenDataExcel", "CapCreditSto"),),
     minimum_output_days="all",
     credits_storage_by_setting=True,
 )
 OCTOBER_2025 = Dialect(
     "october-2025",
-    "version 9 of October 2025",
+    tr_noop("version 9 of October 2025"),
     layout="beta",
     tables={"pStorageDataInput": "pStorDataExcel", "pTechFuel": "pTechData"},
     has_shared_resources=False,
@@ -134,7 +134,7 @@ OCTOBER_2025 = Dialect(
 LATE_2025 = replace(
     OCTOBER_2025,
     name="late-2025",
-    title="version 9 of November 2025",
+    description=tr_noop("version 9 of November 2025"),
     signs=(("pGenDataInput", "pStorDataExcel"),),
     look_alike="october-2025",
     committed="free",
@@ -142,7 +142,7 @@ LATE_2025 = replace(
 DECEMBER_2025 = replace(
     LATE_2025,
     name="december-2025",
-    title="version 9 of December 2025",
+    description=tr_noop("version 9 of December 2025"),
     signs=(("pGenDataInput", "pStorDataExcel", "supply/pStorageDataInput.csv"),),
     look_alike=None,
     committed="optional",
@@ -153,7 +153,7 @@ DECEMBER_2025 = replace(
 FLAT = replace(
     BETA,
     name="flat",
-    title="a flat folder of version 8.5",
+    description=tr_noop("a flat folder of version 8.5"),
     signs=(("pScalars",),),
     layout="flat",
     tables={
@@ -182,7 +182,7 @@ FLAT = replace(
 )
 WORKBOOK = Dialect(
     "workbook",
-    "the workbook of version 8.5",
+    tr_noop("the workbook of version 8.5"),
     layout="workbook",
     model_type="MIP",
     always_on=FLAT.always_on,

@@ -10,15 +10,16 @@ from epm.case.problems import InputError, refusal
 from epm.importers.routes import find_file, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
+from epm.importers.subjects import found_in
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import is_table, read_csv
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 if TYPE_CHECKING:
     from epm.importers.folder import Folder
 
 IGNORED_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
-IGNORED_ROUTE_WARNING = (
+IGNORED_ROUTE_WARNING = tr_noop(
     "A table of this name has no effect. Floors are read from the table pMinGenByFuel, or else from "
     "constraint/pMinGenerationByFuel.csv."
 )
@@ -61,10 +62,10 @@ def refuse_if_lacking(folder: "Folder") -> None:
     others = [path for path in dict.fromkeys(routed) if path not in folder.lacking]
     message = tr("The study lacks these files: {lacking}.", lacking=", ".join(dict.fromkeys(folder.lacking)))
     if others:
-        message += f" These are not there either, and may be needed too: {', '.join(others)}."
+        message += " " + tr("These are not there either, and may be needed too: {paths}.", paths=", ".join(others))
     remedy = tr("Restore them, or fix their paths in this file.")
     if any(Path(path).parent == folder.resources for path in folder.lacking):
-        remedy += " Put the resources folder two levels above the study, or name it with --resources."
+        remedy += " " + tr("Put the resources folder two levels above the study, or name it with --resources.")
     raise refusal(folder.config.name, f"{message} {folder.doubt}".strip(), remedy) from None
 
 
@@ -75,14 +76,15 @@ def report_unread_files(folder: "Folder", out: Sheets) -> None:
     shared = folder.resources.glob("*") if folder.dialect.has_shared_resources else ()
     found = {path: path.relative_to(folder.folder).parent.as_posix() for path in sorted(folder.folder.rglob("*"))}
     if folder.is_config_above and (beside := find_file(folder.config.parent, "scenarios.csv")):
-        found[beside] = "the folder above"
+        found[beside] = tr("the folder above")
     unread: dict[str, list[str]] = defaultdict(list)
-    for path, home in (found | dict.fromkeys(sorted(shared), f"the shared {folder.resources.name}")).items():
+    found |= dict.fromkeys(sorted(shared), tr("the shared {folder}", folder=folder.resources.name))
+    for path, home in found.items():
         if is_table(path) and is_for_the_plan(path.stem) and path.resolve() not in seen and _holds_data(path):
             unread[home].append(path.name)
     for home, names in sorted(unread.items()):
-        files = ", ".join(names) if home == "." else f"{', '.join(names)} (in {home})"
-        out.list_unused("files", "The config file does not name these files, so they are not read:", files)
+        files = ", ".join(names) if home == "." else found_in(names, home)
+        out.list_unused("files", tr("The config file does not name these files, so they are not read:"), files)
 
 
 def _files_of_scenarios(folder: "Folder") -> Iterator[Path | None]:

@@ -19,11 +19,11 @@ from epm.importers.source import SourceTable, key_of
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
-_READ_AS_EMPTY = "Its file is not there, so the table is read as empty."
+_READ_AS_EMPTY = tr_noop("Its file is not there, so the table is read as empty.")
 _NOT_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
 
 
@@ -85,9 +85,9 @@ class Folder:
         own._check_names(routes)
         for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
             if own.may_lack(name) and not own.path_of(name):
-                own.notes.append(Note(name, _READ_AS_EMPTY, path))
+                own.notes.append(Note(name, tr(_READ_AS_EMPTY), path))
             elif key_of(name) == key_of(IGNORED_ROUTE):
-                own.notes.append(Note(IGNORED_ROUTE, IGNORED_ROUTE_WARNING, path))
+                own.notes.append(Note(IGNORED_ROUTE, tr(IGNORED_ROUTE_WARNING), path))
         if "modeltype" in routes and not self.dialect.model_type:
             own.model_type = routes["modeltype"].path
         return own
@@ -103,7 +103,7 @@ class Folder:
                 title=title,
             )
             if key_of(title) in routes:
-                self.notes.append(Note(name, f"{message} This file is not read:", route.path))
+                self.notes.append(Note(name, tr("{message} This file is not read:", message=message), route.path))
             else:
                 self.report.error(
                     (route.path, ""), message, tr("Name it {title}, and use that table's layout.", title=title)
@@ -122,11 +122,11 @@ class Folder:
         dialect = dialects.named(asked)
         if dialect.name not in (found.name, found.look_alike):
             self.doubt = tr(
-                "The study is read as {dialect}, as was asked, but it looks like {found} (--dialect "
-                "{other_found}). {why} The two dialects differ, and so may their plans.",
+                "The study is read as {dialect}, as was asked, but it looks like {found} (--dialect {name}). {why} "
+                "The two dialects differ, and so may their plans.",
                 dialect=dialect.title,
                 found=found.title,
-                other_found=found.name,
+                name=found.name,
                 why=why,
             )
             self.notes.append(Note("Dialect", self.doubt))
@@ -160,7 +160,12 @@ class Folder:
     @property
     def how_read(self) -> str:
         """Sentences that say in which dialect, and with which config file, the study is read."""
-        how = f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}). {self._why}"
+        how = tr(
+            "The study is read as {dialect} (--dialect {name}). {why}",
+            dialect=self.dialect.title,
+            name=self.dialect.name,
+            why=self._why,
+        )
         if self.is_config_above:
             return tr("{how} Its tables are listed in the {config} above its folder.", how=how, config=self.config.name)
         if self.config.name.lower() != "config.csv":
@@ -230,7 +235,7 @@ class Folder:
         if needed and path:
             self.opened.add(path)
         elif needed and route and self.may_lack(name):
-            self.notes.append(Note(name, _READ_AS_EMPTY, route.path))
+            self.notes.append(Note(name, tr(_READ_AS_EMPTY), route.path))
         elif needed and route:
             self.lacking.append(route.path)
         try:

@@ -9,13 +9,14 @@ from typing import Any
 from epm.case.problems import InputError
 from epm.importers.files import refuse_if_lacking, scenarios_in
 from epm.importers.folder import Folder
+from epm.importers.left_out import ALL_LEFT_OUT, ONE_LEFT_OUT, SOME_LEFT_OUT
 from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.translate import translate
 from epm.importers.translate.reuse import Reuse
 from epm.inputs.base.grids import Grid, grid_of
 from epm.inputs.base.report import listed
-from epm.language import tr
+from epm.language import tr, tr_plural
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE, EMPTY, SCENARIOS
@@ -36,12 +37,12 @@ def with_scenarios(
         scenarios = list(scenarios_in(index))
     except InputError as error:
         scenarios = []
-        notes.warn(f"Its scenarios are left out. {error.problems[0].message}")
+        notes.warn(tr(ALL_LEFT_OUT) + " " + error.problems[0].message)
     names = {label_key(BASE)}
     for number, (name, routes) in enumerate(scenarios, start=1):
         if label_key(name) == label_key(BASE) and not routes:
             continue
-        progress(f"Scenario {number} of {len(scenarios)}: {name}")
+        progress(tr("Scenario {number} of {count}: {name}", number=number, count=len(scenarios), name=name))
         if absent := [path for table, path in routes.items() if folder.needs(table) and not folder.find(path)]:
             notes.lacking[name] = absent
             continue
@@ -50,7 +51,15 @@ def with_scenarios(
         except InputError as error:
             first, *others = str(error).splitlines()
             notes.left_out(
-                name, tr("{first} It has {count} more errors.", first=first, count=len(others)) if others else first
+                name,
+                tr_plural(
+                    "{first} It has {count} more errors.",
+                    "{first} It has {count} more errors.",
+                    len(others),
+                    first=first,
+                )
+                if others
+                else first,
             )
             continue
         except Exception as error:  # whatever one scenario's files hold, the other scenarios are still imported
@@ -107,8 +116,8 @@ class _Translator:
 
 def _in_scenarios(names: list[str], message: str) -> str:
     if len(names) == 1:
-        return f"In the scenario {names[0]}: {message}"
-    return f"In the scenarios {listed(names)}: {message}"
+        return tr("In the scenario {name}: {message}", name=names[0], message=message)
+    return tr("In the scenarios {names}: {message}", names=listed(names), message=message)
 
 
 class _Notes:
@@ -125,7 +134,7 @@ class _Notes:
         self._left_out.append(["warning", self._index, message, ""])
 
     def left_out(self, name: str, why: str) -> None:
-        self.warn(f"The scenario {name} is left out. {why}")
+        self.warn(f"{tr(ONE_LEFT_OUT, names=name)} {why}")
 
     def same_as_base(self, name: str, has_files: bool) -> None:
         if has_files:
@@ -146,13 +155,8 @@ class _Notes:
         if len(self.lacking) > _MOST_WARNINGS:
             absent = dict.fromkeys(path for paths in self.lacking.values() for path in paths)
             names = ", ".join(self.lacking)
-            self.warn(
-                tr(
-                    "The scenarios {names} are left out. Their files are not there ({absent}).",
-                    names=names,
-                    absent=", ".join(absent),
-                )
-            )
+            why = tr("Their files are not there ({paths}).", paths=", ".join(absent))
+            self.warn(f"{tr(SOME_LEFT_OUT, names=names)} {why}")
         else:
             for name, paths in self.lacking.items():
                 self.left_out(name, tr("Its files are not there ({paths}).", paths=", ".join(paths)))

@@ -13,14 +13,26 @@ from epm.case.problems import Level
 from epm.case.time import Array
 from epm.inputs.base.grids import Grid, grid_of
 from epm.inputs.base.report import Report, listed
+from epm.language import tr, tr_name, tr_name_noop
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 Step = tuple[str, str, str]  # season, day and step
 _SETTINGS = {column.key: column for column in SETTING_ROWS}
-_UNUSED = "Unused data"
-DROPPED = "Dropped rows"
+_UNUSED = tr_name_noop("Unused data")
+DROPPED = tr_name_noop("Dropped rows")
+# The sources of notes that are our own words, and not the World Bank's names.
+_TOPICS = (
+    _UNUSED,
+    DROPPED,
+    tr_name_noop("Dialect"),
+    tr_name_noop("Sheets"),
+    tr_name_noop("Formulas"),
+    tr_name_noop("files"),
+    tr_name_noop("demand"),
+    tr_name_noop("storage"),
+)
 SEPARATOR = "; "  # of the subjects of a warning that names them all
 
 
@@ -122,7 +134,7 @@ class Sheets:
 
     def unused(self, subject: str) -> None:
         """Warn of data that could be modelled, but that the study's switches, zones or plants leave unused."""
-        self.list_unused(_UNUSED, "The study holds these, but they play no part in its plan:", subject)
+        self.list_unused(_UNUSED, tr("The study holds these, but they play no part in its plan:"), subject)
 
     def grids(self) -> list[Grid]:
         grids = []
@@ -133,7 +145,7 @@ class Sheets:
         notes = [
             {
                 "Level": level,
-                "Source": source,
+                "Source": tr_name(source) if source in _TOPICS else source,
                 "Note": message,
                 "Concerns": SEPARATOR.join(subjects)
                 if message in self._in_full

@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.layout import Layout, has_keys_first, lay_out
+from epm.importers.subjects import row_of
 from epm.inputs.base.grids import BadValue, Grid, Unreadable, address, is_blank, spelt_error, to_label
 from epm.inputs.base.numbers import DecimalMarks, to_number
 from epm.inputs.base.report import Report
@@ -216,7 +217,7 @@ class Record:
 
     @property
     def origin(self) -> str:
-        return self.table.grid.origins.get(self.number) or f"{self.table.grid.name} row {self.number + 1}"
+        return self.table.grid.origins.get(self.number) or row_of(self.table.grid.name, self.number)
 
     def _position(self, header: str) -> int | None:
         exact, loose = _header_keys(header)

@@ -26,7 +26,7 @@ from epm.inputs.tables.read_tables import read_tables
 from epm.language import ENGLISH, prefer_language, tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
-from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
+from epm.schema.scenarios import BASE, FUTURES, SCENARIOS, SWEEPS, WEATHER_YEARS
 from epm.schema.settings import LANGUAGE, MAP_FILE, SETTINGS
 
 
@@ -50,12 +50,12 @@ class Study:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
         if grouped_rows(self._base, FUTURES, Report()):
             message = tr("This plan is for the base case alone, and not for the scenarios on Futures.")
-            self._base.report.warning((FUTURES.name, ""), message, tr("epm hedge plans for them all."))
+            self._base.report.warning((FUTURES.label, ""), message, tr("epm hedge plans for them all."))
         if self._base.settings.get("cvar_weight") and self._base[HYDRO_CONDITIONS].rows:
             message = tr(
                 "This plan minimises the mean cost of the hydro conditions. CVaR weight is only for epm hedge."
             )
-            self._base.report.warning((SETTINGS.name, ""), message)
+            self._base.report.warning((SETTINGS.label, ""), message)
         return self.case_as_read()
 
     def case_as_read(self) -> Case:
@@ -117,7 +117,7 @@ class Study:
             if not found or not name.strip():
                 close = nearest(name, (each.sweep or each.name for each in every))
                 raise refusal(
-                    "Scenarios",
+                    SCENARIOS.label,
                     tr("There is no scenario or sweep '{name}'.", name=name),
                     tr("The nearest is '{close}'.", close=close),
                 )
@@ -130,7 +130,9 @@ class Study:
         if len(found) > 1:
             points = listed(each.name for each in found[1:])
             raise refusal(
-                "Sweeps", tr("{name} is a sweep.", name=name), tr("Name one of its points: {points}.", points=points)
+                SWEEPS.label,
+                tr("{name} is a sweep.", name=name),
+                tr("Name one of its points: {points}.", points=points),
             )
         return found[0]
 
@@ -215,10 +217,15 @@ def range_ends(uncertainties: dict[str, list[Uncertain]]) -> list[Variation]:
     return [
         Variation(label, changes=tuple(each.at(quantile) for each in together))
         for name, together in uncertainties.items()
-        for label, quantile in ((f"the low end of {name}", 0.001), (f"the high end of {name}", 0.999))
+        for label, quantile in (
+            (tr("the low end of {name}", name=name), 0.001),
+            (tr("the high end of {name}", name=name), 0.999),
+        )
     ]
 
 
 def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:
     """Put the name of a scenario before each of its messages."""
-    return [p if name == BASE else replace(p, message=f"In {name}: {p.message}") for p in problems]
+    if name == BASE:
+        return list(problems)
+    return [replace(p, message=tr("In {scenario}: {message}", scenario=name, message=p.message)) for p in problems]

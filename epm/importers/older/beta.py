@@ -36,9 +36,14 @@ def joined_storage(files: Files, power: Table, columns: Mapping[str, str]) -> Ta
     energy = files.table("pStorageDataInput", 2)
     names = {header_key(old): new for old, new in columns.items()}
     # Neither table's columns may be taken for the other's. Renamed, they are reported as unread.
-    heads = [names.get(header_key(head)) or (head and f"{head} of the energy") for head in energy.header[2:]]
+    heads = [
+        names.get(header_key(head)) or (head and tr("{column} of the energy", column=head))
+        for head in energy.header[2:]
+    ]
     own = {header_key(name) for name in (*STORAGE_ATTRIBUTES, "Linked plant")}
-    attributes = [f"{head} of the generator" if header_key(head) in own else head for head in power.header[4:]]
+    attributes = [
+        tr("{column} of the generator", column=head) if header_key(head) in own else head for head in power.header[4:]
+    ]
     rows = {row[0].key: row for row in energy.rows if row[0].key}
     kinds = {row[0].key: row[2].key for row in power.rows}
     for key, row in rows.items():

@@ -39,7 +39,7 @@ def availability(files: Files) -> Table | None:
                 "Then add the others to the imported case as scenarios, and run epm hedge."
             ),
         )
-    message = (
+    message = tr(
         "This study has a program of its own, with hydro scenarios. It is read as an ordinary study, with this one:"
     )
     files.warn("pProbaScenarios", message, scenarios[0])

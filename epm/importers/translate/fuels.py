@@ -52,7 +52,7 @@ def _report_missing_heat_rates(study: Study, plants: list[Unit], counted: set[tu
     for unit in plants:
         burns = (study.country_of[unit.zone], unit.fuel) in counted and not unit.is_solar_thermal
         if burns and unit.given("HeatRate") is None:
-            message = "These plants have no HeatRate, nor a default for it, so their fuel costs and emits nothing:"
+            message = tr("These plants have no HeatRate, nor a default for it, so their fuel costs and emits nothing:")
             study.out.warn("HeatRate", message, unit.name)
 
 
@@ -79,7 +79,8 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
         row = rows.get((country, fuel))
         prices = study.year_row(row, _PRICE) if row else np.zeros(len(study.years))
         if prices.any() and not prices.all() and (country, fuel) in burnt:
-            free = f"{study.countries[country]} {fuels[fuel]} in {study.years[int(abs(prices).argmin())]}"
+            year = study.years[int(abs(prices).argmin())]
+            free = tr("{country} {fuel} in {year}", country=study.countries[country], fuel=fuels[fuel], year=year)
             study.out.warn("pFuelPrice", tr("These fuels have no price in some model years, and are free then."), free)
         if prices.any():
             priced.add((country, fuel))
@@ -91,9 +92,9 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
             if close := nearest(fuel, unburnt, cutoff=0.85):
                 row = rows[country, close]
                 found = tr(
-                    "'{fuels}' is burnt but '{labels}' is priced, so the fuel is free.",
-                    fuels=fuels[fuel],
-                    labels=row.labels[1],
+                    "'{burnt}' is burnt but '{priced}' is priced, so the fuel is free.",
+                    burnt=fuels[fuel],
+                    priced=row.labels[1],
                 )
                 study.fault(
                     "pFuelPrice", found, tr("A price of 0 is written."), tr("That price is used."), subject, warn=True

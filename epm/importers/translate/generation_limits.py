@@ -9,11 +9,11 @@ from epm.importers.source import Record, YearRule
 from epm.importers.translate.plants import fuel_of, technology_of
 from epm.importers.translate.study import Keys, Study
 from epm.importers.translate.units import Unit
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.policies import GENERATION_LIMITS, GENERATION_SHARES, OUTPUT_LIMITS
 
 _YEARLY_CAP = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
-_NO_PLANT = "No plant falls under these limits, so they are dropped."
+_NO_PLANT = tr_noop("No plant falls under these limits, so they are dropped.")
 
 
 def write_generation_limits(study: Study, units: list[Unit]) -> None:
@@ -35,7 +35,7 @@ def _write_caps(study: Study, units: list[Unit]) -> None:
     examples = {unit.keys[1:]: unit for unit in units}
     for keys, row in study.rows("pMaxGenerationByFuel", 3, study.zones).items():
         if not (unit := examples.get(keys)):
-            study.drop_limit(row, _NO_PLANT)
+            study.drop_limit(row, tr(_NO_PLANT))
         elif study.dialect.caps_generation_in_mw:
             _write_output_cap(study, row, unit)
         else:
@@ -76,7 +76,7 @@ def _write_floors(study: Study, units: list[Unit]) -> None:
         else:
             study.out.warn(table, tr("No plant can meet these floors, so they are dropped."), row.name)
     if len(study.table(IGNORED_ROUTE).rows) > 1:
-        study.out.warn(IGNORED_ROUTE, IGNORED_ROUTE_WARNING)
+        study.out.warn(IGNORED_ROUTE, tr(IGNORED_ROUTE_WARNING))
 
 
 def _write_shares(study: Study, units: list[Unit]) -> None:
@@ -89,7 +89,7 @@ def _write_shares(study: Study, units: list[Unit]) -> None:
             study.check_shares(table, shares, row.name)
             study.out.add_years(GENERATION_SHARES, row.origin, shares, **cells)
         else:
-            study.drop_limit(row, _NO_PLANT)
+            study.drop_limit(row, tr(_NO_PLANT))
 
 
 def _rows_read(study: Study, table: str, keys: int, areas: dict[str, str]) -> dict[Keys, Record]:

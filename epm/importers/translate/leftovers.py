@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from epm.importers.files import is_for_the_plan
 from epm.importers.old_settings import overruling
 from epm.importers.source import Record, SourceTable, is_year, key_of
+from epm.importers.subjects import misspelt
 from epm.importers.translate.study import Study
 from epm.importers.translate.unmatched import YEAR_AT, report_missing_days, report_unmatched
 from epm.inputs.base.grids import cell_at
 from epm.inputs.base.report import nearest
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import label_key
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -64,7 +65,7 @@ def report_leftovers(study: Study) -> None:
     _report_columns(study, written)
     dated = (record for record in study.records_kept if record.table.name in YEAR_AT and record.filled)
     if spans := _other_years(study, (record.keys[YEAR_AT[record.table.name]] for record in dated)):
-        study.out.unused(f"rows {spans} (not model years)")
+        study.out.unused(tr("rows {years} (not model years)", years=spans))
     _report_technologies(study, written)
 
 
@@ -72,9 +73,9 @@ def _report_tables(study: Study) -> None:
     for name in filter(is_for_the_plan, study.source.table_names):
         holds_data = label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1
         if holds_data and label_key(name) in _TABLES:
-            study.out.unused(f"table {study.title(name)}")
+            study.out.unused(tr("table {name}", name=study.title(name)))
         elif holds_data:
-            message = "These tables hold data that is not modelled here. The plan is made without them:"
+            message = tr("These tables hold data that is not modelled here. The plan is made without them:")
             study.out.list_unused("tables", message, study.title(name))
 
 
@@ -84,24 +85,27 @@ def _report_settings(study: Study) -> None:
         key, value = new_keys.get(record.keys[1], ""), record.text_at(2)
         name, last = study.title(record.labels[1]), study.settings.get(key)
         if value and (new := overruling(key, study.settings)) and new.number_at(2) != record.number_at(2):
-            both = f"{new.labels[1]} = {new.text_at(2) or 'blank'} over {record.labels[1]} = {value}"
-            study.out.warn("pSettings", "The old and the new name of a setting conflict. The new one is used:", both)
+            used = f"{new.labels[1]} = {new.text_at(2) or tr_name('blank')}"
+            both = tr("{used} over {unused}", used=used, unused=f"{record.labels[1]} = {value}")
+            study.out.warn(
+                "pSettings", tr("The old and the new name of a setting conflict. The new one is used:"), both
+            )
             continue
         if value and key in map(label_key, study.dialect.always_on) and record.number_at(2) != 1:
-            study.out.warn("pSettings", "This version does not have these settings, and takes them as 1:", name)
+            study.out.warn("pSettings", tr("This version does not have these settings, and takes them as 1:"), name)
         if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
             continue
         if last is None:
-            study.out.unused(f"setting {record.labels[0] or record.origin} (it has no abbreviation)")
+            study.out.unused(tr("setting {name} (it has no abbreviation)", name=record.labels[0] or record.origin))
         elif value != last.text_at(2):
             message = tr("These settings are given twice with different values. The last value is used.")
             study.out.warn("pSettings", message, name)
         elif (key in _NEEDS and not study.setting(_NEEDS[key])) or (
             key in _SETTINGS and key not in study.settings_read
         ):
-            study.out.unused(f"setting {name}")
+            study.out.unused(tr("setting {name}", name=name))
         elif key not in study.settings_read:
-            message = "These settings are not modelled here. The plan is made as if they were off:"
+            message = tr("These settings are not modelled here. The plan is made as if they were off:")
             study.out.list_unused("pSettings", message, name)
 
 
@@ -127,14 +131,14 @@ def _report_columns(study: Study, written: set[str]) -> None:
         has_no_plants = kind and written.isdisjoint(record.keys[kind] for record in records)
         if filled and (has_no_plants or max(asked, default=0) < keys):
             if not name.endswith("Generic"):
-                study.out.unused(f"table {study.title(name)}")
+                study.out.unused(tr("table {name}", name=study.title(name)))
             continue
-        headers = {at: cell_at(table.header, at) or f"column {at + 1}" for at in sorted(filled)}
+        headers = {at: cell_at(table.header, at) or tr("column {number}", number=at + 1) for at in sorted(filled)}
         read = {key_of(cell_at(table.header, at)) for at in asked if at >= keys}
         unread = []
         for header in (header for at, header in headers.items() if at not in asked):
             if key_of(header) in read:
-                study.out.warn(name, "These columns are repeated, and only the first of each is read:", header)
+                study.out.warn(name, tr("These columns are repeated, and only the first of each is read:"), header)
             else:
                 unread.append(header)
         other_years |= {header for at, header in headers.items() if at in asked}
@@ -143,9 +147,9 @@ def _report_columns(study: Study, written: set[str]) -> None:
         unread += (study.dialect.minimum_output_column if each == "MinGenShareAllHours" else each for each in idle)
         if unread:
             titles = ", ".join(dict.fromkeys(map(study.title, unread)))
-            study.out.unused(f"columns {titles} (in {study.title(name)})")
+            study.out.unused(tr("columns {names} (in {table})", names=titles, table=study.title(name)))
     if spans := _other_years(study, other_years):
-        study.out.unused(f"columns {spans} (not model years)")
+        study.out.unused(tr("columns {years} (not model years)", years=spans))
 
 
 def _other_years(study: Study, labels: Iterable[str]) -> str:
@@ -160,7 +164,7 @@ def _report_misspelt(study: Study, table: SourceTable, unread: Iterable[str]) ->
     """Warn of the unread columns whose header is close to one that the table lacks."""
     for header in unread:
         if not re.search(r"\d", header) and (close := nearest(header, table.usage.absent, cutoff=0.88)):
-            study.out.warn(table.name, "These columns are not read, and may be misspelt:", f"'{header}' for '{close}'")
+            study.out.warn(table.name, tr("These columns are not read, and may be misspelt:"), misspelt(header, close))
 
 
 def _report_technologies(study: Study, written: set[str]) -> None:
@@ -168,8 +172,8 @@ def _report_technologies(study: Study, written: set[str]) -> None:
     for record in study.records_kept:
         at = _TECHNOLOGY_AT.get(record.table.name)
         if at and record.keys[at] and record.keys[at] not in written and record.filled:
-            study.out.unused(f"technology {study.spelling('technology', record.labels[at])}")
+            study.out.unused(tr("technology {name}", name=study.spelling("technology", record.labels[at])))
     followed = {record.keys[1] for record in profiles if record.is_used}
     for record in profiles:
         if record.keys[1] not in followed and record.filled:
-            study.out.unused(f"technology {record.labels[1]} (its profiles)")
+            study.out.unused(tr("technology {name} (its profiles)", name=record.labels[1]))

@@ -9,10 +9,11 @@ import numpy as np
 from epm.case.finance import annuity_factor
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
+from epm.importers.subjects import direction, together
 from epm.importers.translate.links import Ends, Links, both_ways, corridors, ends_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import COMMITTED
-from epm.language import tr
+from epm.language import number_text, tr, tr_noop
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
 _UNFILLED = YearRule(zero_is_blank=True)
@@ -41,16 +42,16 @@ def report_one_way(study: Study, links: Links, ends: Ends, subject: str) -> None
             "links_both_ways",
             tr("A link exists both ways if either direction has a limit."),
             tr("A direction with no limit and no new line does not exist, so no constraint applies to it."),
-            subject.format_map(links.cells(ends)),
+            tr(subject, **links.cells(ends)),
         )
 
 
 def _write_minimum_flows(study: Study, links: Links) -> None:
     for row in links.rows("pMinImport", 2).values():
-        values, subject = study.year_row(row, _UNFILLED), " to ".join(row.labels)
+        values, subject = study.year_row(row, _UNFILLED), direction(*row.labels)
         if not values.any():
             continue
-        report_one_way(study, links, ends_of(row), "the minimum flow from {from} to {to}")
+        report_one_way(study, links, ends_of(row), tr_noop("the minimum flow from {from} to {to}"))
         if not study.dialect.has_minimum_flows:
             study.out.warn("pMinImport", tr("This version has no minimum flows, so these are dropped."), subject)
         elif ends_of(row) in links.ways:
@@ -88,7 +89,7 @@ class _Lines:
             lifted = dict.fromkeys(links.ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
             for ends in corridors(lifted):
                 self._existing(ends, " (limit lifted)", lifted, 0, reserve_credit=0)
-                report_one_way(study, links, ends[::-1], "the lifted limit from {from} to {to}")
+                report_one_way(study, links, ends[::-1], tr_noop("the lifted limit from {from} to {to}"))
 
     def _add(self, ends: Ends, suffix: str, origin: str, **cells: Any) -> str:
         """Add one row of Lines with its losses, and return the line's name."""
@@ -104,7 +105,7 @@ class _Lines:
         steady = (losses == losses[0, 0]).all()
         loss = losses[0, 0] if steady else None
         self.out.add(LINES, origin, line=name, **self.links.cells(ends), loss=loss, **cells)
-        written = " and ".join(self.losses[way].origin for way in (ends, ends[::-1]) if way in self.losses)
+        written = together(self.losses[way].origin for way in (ends, ends[::-1]) if way in self.losses)
         self.out.cite(LINES, "loss", written or origin)
         for sender, values in zip(ends, () if steady else losses, strict=False):
             self.out.add_years(LINE_LOSSES, written, values, line=name, **{"from": study.zones[sender]})
@@ -154,8 +155,8 @@ class _Lines:
             self.out.note("pNewTransmission", message, subject)
             return
         if status not in (0, 1, 2, 3):
-            message = "These lines have a Status that is not 1, 2 or 3, and are read as candidates:"
-            self.out.warn("pNewTransmission", message, f"{subject} ({status:g})")
+            message = tr("These lines have a Status that is not 1, 2 or 3, and are read as candidates:")
+            self.out.warn("pNewTransmission", message, f"{subject} ({number_text(status, 'g')})")
         if status == COMMITTED and not dialect.has_committed_lines:
             self.out.warn(
                 "pNewTransmission", tr("This version has no committed lines, so these are candidates."), subject
@@ -223,7 +224,7 @@ class _Lines:
                 continue
             if not (names := self.links.lines.get(frozenset(ends_of(row)), [])):
                 message = tr("No line joins these zones, so their outages are dropped.")
-                self.out.warn("pTransferOutage", message, " to ".join(row.labels[:2]))
+                self.out.warn("pTransferOutage", message, direction(*row.labels[:2]))
             where = {"from": study.zones[row.keys[0]], "season": study.seasons[row.keys[2]]}
             for name in names:
                 self.out.add_years(LINE_OUTAGES, row.origin, shares, line=name, **where)

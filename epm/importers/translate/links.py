@@ -7,6 +7,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
+from epm.importers.subjects import direction
 from epm.importers.translate.study import Keys, Study
 from epm.language import tr
 
@@ -54,8 +55,8 @@ class Links:
     def _carries(self, row: Record, ways: list[Ends], topology: Mapping[Ends, None]) -> bool:
         if not self.study.dialect.needs_topology or topology.keys() & ways:
             return True
-        message = "sTopology does not join these zones, so their lines carry nothing:"
-        self.study.out.warn(row.table.name, message, " to ".join(row.labels[:2]))
+        message = tr("sTopology does not join these zones, so their lines carry nothing:")
+        self.study.out.warn(row.table.name, message, direction(*row.labels[:2]))
         return False
 
     def rows(self, table: str, keys: int, *more: Mapping[str, str]) -> dict[Keys, Record]:
@@ -105,6 +106,6 @@ def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
                 "line is open from the start."
             ),
             tr("A line is closed in the model years before its first limit that is not 0."),
-            f"{row.table.name} {' to '.join(row.labels[:2])}",
+            f"{row.table.name} {direction(*row.labels[:2])}",
         )
     return study.year_row(row, rule if study.dialect.fills_line_limits_backwards else forwards)

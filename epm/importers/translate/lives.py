@@ -102,7 +102,7 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
             "Life",
             tr("A new plant with no Life pays no annuity."),
             tr("An annuity of 0 is written."),
-            tr("Its life runs from StYr to RetrYr, or else {life_if_none} years.", life_if_none=_LIFE_IF_NONE),
+            tr("Its life runs from StYr to RetrYr, or else {years} years.", years=_LIFE_IF_NONE),
             unit.name,
             warn=True,
         )

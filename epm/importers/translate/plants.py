@@ -4,6 +4,7 @@ from typing import Any
 
 from epm.case.time import Array
 from epm.importers.source import key_of
+from epm.importers.subjects import misspelt
 from epm.importers.translate.capital import Capital
 from epm.importers.translate.dispatch_mode import report_if_none_is_committed, write_commitment
 from epm.importers.translate.lives import life_cells, write_total_build
@@ -14,7 +15,7 @@ from epm.importers.translate.system import has_minimum_output
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Unit, read_units
 from epm.importers.translate.weather import Weather
 from epm.inputs.base.report import nearest
-from epm.language import tr
+from epm.language import number_text, tr
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, PLANTS, STORAGE
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -94,7 +95,7 @@ def is_included(study: Study, unit: Unit) -> bool:
         study.out.note("Status", tr("These plants have no status of 1, 2 or 3, and are left out."), unit.name)
     elif status not in (EXISTING, COMMITTED, CANDIDATE):
         message = tr("These plants are left out: their Status is not 1 (existing), 2 (committed) or 3 (candidate).")
-        study.out.warn("Status", message, f"{unit.name} ({status:g})")
+        study.out.warn("Status", message, f"{unit.name} ({number_text(status, 'g')})")
     elif unit.is_storage and not study.setting("fEnableStorage"):
         study.out.note("fEnableStorage", tr("Storage is off, so these units are left out."), unit.name)
     else:
@@ -119,8 +120,8 @@ class _Kinds:
         row = self.rows.get((unit.technology, unit.fuel))
         fuels = {own.labels[1] for own in self.rows.values()} if not row and unit.fuel else set()
         if (meant := nearest(unit.fuel, fuels, cutoff=0.8)) and key_of(meant) != unit.fuel:
-            message = "These fuels are not in pTechFuel, and may be misspelt:"
-            self.study.out.warn(unit.record.table.name, message, f"'{unit.record.labels[3]}' for '{meant}'")
+            message = tr("These fuels are not in pTechFuel, and may be misspelt:")
+            self.study.out.warn(unit.record.table.name, message, misspelt(unit.record.labels[3], meant))
         as_read, as_meant = self.has(unit, "RETechnology"), row and row.get("RETechnology")
         if as_read and row and not as_meant:
             self.study.fault(

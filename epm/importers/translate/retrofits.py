@@ -1,5 +1,6 @@
 """New plants that can be built only in place of an existing one."""
 
+from epm.importers.subjects import together
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import EXISTING, Unit
 from epm.language import tr
@@ -19,7 +20,7 @@ def write_retrofits(study: Study, units: list[Unit]) -> None:
             study.out.note(
                 "pRetrofit",
                 tr("These pairs are not one existing and one new plant of the study, so they are not linked."),
-                " and ".join(sorted(row.labels)),
+                together(sorted(row.labels)),
                 "warning" if on else "note",
             )
     for (plant, replaces), origin in pairs.items():
@@ -31,5 +32,5 @@ def write_retrofits(study: Study, units: list[Unit]) -> None:
                     "Retrofits are switched off, so these may be built whether or not the old plant closes. To "
                     "link them, set Applies to yes on Retrofits."
                 ),
-                f"{plant} replaces {replaces}",
+                tr("{new} replaces {old}", new=plant, old=replaces),
             )

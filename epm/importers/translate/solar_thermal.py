@@ -7,15 +7,16 @@ from epm.importers.source import Record
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.importers.translate.weather import Weather
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
 _FIELD, _STORAGE = "thermal field", "storage"
-_READING = (
-    "Heat is counted as the power that it makes, so the turbine efficiency is 1: a field of twice the plant's MW is a "
-    "solar multiple of 2, and the storage's MWh over the plant's MW are its hours. Capacity is an existing plant's "
-    "size, and a new plant's ceiling. Capex is in $m/MW for the field and $/kWh for the storage, and FixedOM is per MW "
-    "and per MWh. The field delivers its size x profile x Efficiency x Availability."
+_READING = tr_noop(
+    "Heat is counted as the power that it makes, so the turbine efficiency is 1: a field of twice the "
+    "plant's MW is a solar multiple of 2, and the storage's MWh over the plant's MW are its hours. "
+    "Capacity is an existing plant's size, and a new plant's ceiling. Capex is in $m/MW for the field "
+    "and $/kWh for the storage, and FixedOM is per MW and per MWh. The field delivers its size x "
+    "profile x Efficiency x Availability."
 )
 
 
@@ -42,7 +43,7 @@ class SolarFields:
     def write(self, unit: Unit, status: str, weather: Weather, profiles: dict[str, Array]) -> None:
         study = self.study
         field, storage = self._rows[unit.key, _FIELD], self._rows.get((unit.key, _STORAGE))
-        study.out.note("pCSPData", _READING, unit.name)
+        study.out.note("pCSPData", tr(_READING), unit.name)
         if unit["HeatRate"]:
             study.out.warn(
                 "HeatRate", tr("These CSP plants run on the sun, so their heat rates are left out."), unit.name

@@ -17,8 +17,9 @@ from epm.importers.dialect import Dialect
 from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of, read_and_meant
+from epm.importers.subjects import misspelt
 from epm.inputs.base.report import Report, listed, nearest
-from epm.language import tr
+from epm.language import number_text, tr, tr_noop
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]
@@ -30,11 +31,11 @@ _PAIRS = (  # of zones
 _MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
 _FIGURE = re.compile(r"[-+\d.,%]*")  # or a blank
 WITH_NO_VALUE = {  # what follows in a year or step for which a table has no value
-    **dict.fromkeys(("pDemandForecast", "pDemandProfile", "pDemandData"), "There is no demand then."),
-    **dict.fromkeys(("pTransferLimit", "pExtTransferLimit"), "The line is closed then."),
-    "pTradePrice": "External trade is closed then.",
-    "pFuelPrice": "The fuel is free then.",
-    "pVREProfile": "The plants produce nothing then.",
+    **dict.fromkeys(("pDemandForecast", "pDemandProfile", "pDemandData"), tr_noop("There is no demand then.")),
+    **dict.fromkeys(("pTransferLimit", "pExtTransferLimit"), tr_noop("The line is closed then.")),
+    "pTradePrice": tr_noop("External trade is closed then."),
+    "pFuelPrice": tr_noop("The fuel is free then."),
+    "pVREProfile": tr_noop("The plants produce nothing then."),
 }
 
 
@@ -200,7 +201,7 @@ class Study:
     def count_as_dropped(self, record: Record, label: str, is_place: bool = False) -> None:
         """Remember that a row with data is lost to an unknown name, for the warning of dropped rows."""
         if record.holds_data:
-            self.dropped.setdefault((is_place, label or "(blank)"), {})[record.table.name] = None
+            self.dropped.setdefault((is_place, label or tr("(blank)")), {})[record.table.name] = None
 
     def drop_limit(self, record: Record, why: str) -> None:
         """Drop a limit that matches no plant. That may be a mistake, so the warning of dropped rows names it too."""
@@ -210,7 +211,7 @@ class Study:
     def _report_missing_header(self, table: SourceTable, keys: int, known: Iterable[Mapping[str, str] | None]) -> None:
         found = [key_of(cell) in names for cell, names in zip(table.header, known, strict=False) if names is not None]
         if found and all(found) and all(map(_FIGURE.fullmatch, table.header[keys:])):
-            message = "The first row looks like data, but is taken for the header and lost. Put a header above it:"
+            message = tr("The first row looks like data, but is taken for the header and lost. Put a header above it:")
             self.out.warn(table.name, message, " ".join(table.header[:keys]))
 
     def _report_dropped(
@@ -218,14 +219,14 @@ class Study:
     ) -> None:
         """Note the rows with unknown names, and warn of likely mistakes. Most belong to a larger region."""
         for label, (names, record) in dropped.items():
-            self.out.note(table, tr("Rows for names that the study does not have are dropped."), label or "(blank)")
+            self.out.note(table, tr("Rows for names that the study does not have are dropped."), label or tr("(blank)"))
             if not kept and record.keys[0] not in names and names.keys() & record.keys[1:2] and table not in _PAIRS:
                 self.out.warn(
                     table, tr("All its rows are dropped. Check that its first columns are in the right order.")
                 )
             elif len(names) < _MANY and (meant := _closest(label, tuple(names.values()))):
-                message = "Rows for these names are dropped, and may be misspelt:"
-                self.out.warn(table, message, f"'{label}' for '{meant}'")
+                message = tr("Rows for these names are dropped, and may be misspelt:")
+                self.out.warn(table, message, misspelt(label, meant))
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
         """Compute a series in the model years by the dialect's rules, and report where that is not what was meant."""
@@ -240,7 +241,8 @@ class Study:
             lost = (np.nan_to_num(read) == 0) & (np.nan_to_num(meant) != 0)
             if years := listed(year for year in compress(self.years, lost) if year not in points):
                 message = tr("The table is not filled between years, and gives no value for {years}.", years=years)
-                self.out.warn(table, f"{message} {WITH_NO_VALUE.get(table, 'The value is 0 then.')}", subject)
+                effect = tr(WITH_NO_VALUE.get(table, tr_noop("The value is 0 then.")))
+                self.out.warn(table, f"{message} {effect}", subject)
         if not agree:
             self.fault(
                 table,
@@ -268,15 +270,15 @@ class Study:
                 self.fault(
                     row.table.name,
                     tr("The table is not filled between years, and has no column for some model years."),
-                    "These years count as blank:",
-                    "These years are interpolated:",
+                    tr("These years count as blank:"),
+                    tr("These years are interpolated:"),
                     str(year),
                     warn=True,
                 )
                 if self.corrected:
                     values[at] = np.interp(year, sorted(points), [points[given] for given in sorted(points)])
             elif any(value != blank for value in points.values()):
-                message = "The table has no column for these model years, which count as blank:"
+                message = tr("The table has no column for these model years, which count as blank:")
                 self.out.warn(row.table.name, message, str(year))
         return values
 
@@ -311,37 +313,36 @@ class Study:
         table = record.table
         self._steps_checked.add(table.name)
         if lacking := [name for name in dict.fromkeys(step[2] for step in self.steps) if record.lacks(name)]:
-            effect = WITH_NO_VALUE.get(table.name, tr("Its values are blank then."))
-            message = f"The table has no column for the steps {listed(lacking, most=12)} of pHours. {effect}"
+            effect = tr(WITH_NO_VALUE.get(table.name, tr_noop("Its values are blank then.")))
+            message = tr(
+                "The table has no column for the steps {steps} of pHours. {effect}",
+                steps=listed(lacking, most=12),
+                effect=effect,
+            )
             steps = set(map(key_of, self.step_names))
             if unknown := [name for name in table.header[record.key_count :] if name and key_of(name) not in steps]:
-                message += f" Its columns {listed(unknown, most=12)} match no step: name them as pHours does."
+                message += " " + tr(
+                    "Its columns {names} match no step: name them as pHours does.", names=listed(unknown, most=12)
+                )
             self.out.warn(table.name, message)
 
     def check_margin(self, source: str, margin: float, subject: str = "") -> None:
         """Warn of a planning margin above 100 %, which was most likely typed as a percentage."""
         if margin > 1:
             taken = tr(
-                "A planning margin of {margin:g} is taken as {other_margin:,.0f} %.",
-                margin=margin,
-                other_margin=margin * 100,
+                "A planning margin of {margin:g} is taken as {percent:,.0f} %.", margin=margin, percent=margin * 100
             )
             self.out.warn(
                 source,
-                tr(
-                    "{taken} For {margin:g} %, type {other_margin:g}.",
-                    taken=taken,
-                    margin=margin,
-                    other_margin=margin / 100,
-                ),
+                tr("{taken} For {margin:g} %, type {share:g}.", taken=taken, margin=margin, share=margin / 100),
                 subject,
             )
 
     def check_shares(self, source: str, shares: Iterable[float], subject: str = "") -> None:
         """Warn of shares of 2 or more, which are most likely percentages. One just above 1 only lifts a cap."""
         if most := max((share for share in shares if share >= 2), default=0):
-            message = "A share of 1 is 100 %, so these hardly limit anything. For 30 %, type 0.3:"
-            self.out.warn(source, message, f"{subject} {most:g}".strip())
+            message = tr("A share of 1 is 100 %, so these hardly limit anything. For 30 %, type 0.3:")
+            self.out.warn(source, message, f"{subject} {number_text(most, 'g')}".strip())
 
     def fault(self, source: str, found: str, kept: str, fixed: str, subject: str = "", warn: bool = False) -> None:
         """Report something that the World Bank's program does, and that the study's author cannot have meant.
@@ -349,7 +350,7 @@ class Study:
         `found` says what the program does, `kept` what an import writes, and `fixed` what a corrected import writes.
         """
         if self.corrected:
-            self.out.note(source, f"{found} Corrected: {fixed}", subject)
+            self.out.note(source, tr("{found} Corrected: {fixed}", found=found, fixed=fixed), subject)
         else:
             self.out.note(source, f"{found} {kept}", subject, "warning" if warn else "note")
 
@@ -364,8 +365,13 @@ class Study:
             assumed, otherwise = (if_set, if_not) if getattr(own, field) else (if_not, if_set)
             self.out.note(
                 "Dialect",
-                f"The files do not show which of two rules is meant. Assumed: {assumed} "
-                f"With --dialect {other.name}: {otherwise} It concerns:",
+                tr(
+                    "The files do not show which of two rules is meant. Assumed: {assumed} "
+                    "With --dialect {dialect}: {otherwise} It concerns:",
+                    assumed=assumed,
+                    dialect=other.name,
+                    otherwise=otherwise,
+                ),
                 subject,
                 # A dialect with no signs was asked for by name, or is the base, whose rules are known.
                 "warning" if own.signs else "note",
@@ -379,7 +385,7 @@ class Study:
             elif record.keys[0]:
                 self.report.error(
                     (record.origin, ""),
-                    tr("'{record}' is not a year.", record=record.name),
+                    tr("'{text}' is not a year.", text=record.name),
                     tr("Type a year such as 2030."),
                 )
         return sorted(years)
@@ -404,7 +410,7 @@ class Study:
             self.fault(
                 "pHours",
                 tr("The World Bank's program runs the steps t1 to t24 before any others."),
-                tr("Each day starts at {operated}.", operated=operated[0]),
+                tr("Each day starts at {step}.", step=operated[0]),
                 tr("Steps run in the order in which they are written."),
                 warn=True,
             )

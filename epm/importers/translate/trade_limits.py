@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from epm.features.contracts import TRADE_CONTRACTS
+from epm.importers.subjects import direction
 from epm.importers.translate.lines import report_one_way
 from epm.importers.translate.links import Links, ends_of
 from epm.importers.translate.study import Study
 from epm.inputs.base.grids import BadValue
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.columns import label_key
 from epm.schema.trade import NET_IMPORT_LIMITS
 
@@ -29,7 +30,9 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
     bound = "exactly" if study.dialect.contracts_are_exact else _BOUNDS.get(mode)
     if bound is None:
         row = study.settings[label_key("fApplyContractedTrade")]
-        fault = BadValue(f"fApplyContractedTrade is {mode:g}.", tr("Type 0 for off, 1 for exactly or 2 for at least."))
+        fault = BadValue(
+            tr("fApplyContractedTrade is {mode:g}.", mode=mode), tr("Type 0 for off, 1 for exactly or 2 for at least.")
+        )
         row.table.refuse(row.number, 2, fault)
         return
     holds = np.array(study.years) >= study.setting("sContractedTradeFirstYear")
@@ -47,10 +50,10 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
     for keys, flag in flags.items():
         energy, ends = volumes.get(keys, np.zeros(len(study.years))), ends_of(flag)
         if energy.any():
-            report_one_way(study, links, ends, "the contract from {from} to {to}")
+            report_one_way(study, links, ends, tr_noop("the contract from {from} to {to}"))
         is_fixed_back = bound == "exactly" and (*ends[::-1], keys[2]) in flags
         if energy.any() and links.has_line(ends) and links.has_line(ends[::-1]) and not is_fixed_back:
-            message = "No contract fixes the flow the other way, so these volumes may be sent straight back:"
+            message = tr("No contract fixes the flow the other way, so these volumes may be sent straight back:")
             study.out.warn("pContractedTradeFlag", message, flag.name)
         if links.has_line(ends):
             study.out.add_years(
@@ -75,7 +78,7 @@ def _write_past_trade(study: Study, links: Links) -> None:
     for keys, row in rows.items():
         if keys not in flags and volumes[keys]:
             message = tr("These volumes have no flag in pHistoricalTradeFlag, and cap nothing.")
-            study.out.warn("pMaxAnnualTransfer", message, " to ".join(row.labels))
+            study.out.warn("pMaxAnnualTransfer", message, direction(*row.labels))
     if not (flags and holds.any()):
         study.out.warn(
             "fApplyHistoricalTradeLimit",
@@ -90,7 +93,7 @@ def _write_past_trade(study: Study, links: Links) -> None:
             study.out.add_years(TRADE_CONTRACTS, rows.get(keys, flag).origin, caps, **cells, bound="at most", net=False)
         else:
             message = tr("No line goes this way, so these caps are not needed.")
-            study.out.note("pHistoricalTradeFlag", message, " to ".join(flag.labels))
+            study.out.note("pHistoricalTradeFlag", message, direction(*flag.labels))
 
 
 def _write_net_imports(study: Study) -> None:
@@ -103,4 +106,4 @@ def _write_net_imports(study: Study) -> None:
         study.out.add_years(NET_IMPORT_LIMITS, f"{table} {name}", shares, country=name)
     for year in study.years:
         if by_year and year not in by_year:
-            study.out.warn(table, "These model years have no row, and so no limit on net imports:", str(year))
+            study.out.warn(table, tr("These model years have no row, and so no limit on net imports:"), str(year))

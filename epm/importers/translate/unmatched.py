@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from epm.importers.sheets import DROPPED
 from epm.importers.source import Record, is_year, key_of
+from epm.importers.subjects import found_in
 from epm.importers.translate.study import WITH_NO_VALUE, Study
+from epm.language import tr
 from epm.schema.system import FUELS
 
 # The positions of the keys that `Study.rows` does not check. A day follows its season, if the table has seasons.
@@ -34,12 +36,16 @@ def report_unmatched(study: Study) -> None:
         groups[is_place, tuple(map(study.title, tables))].append(label)
     for (is_place, titles), labels in sorted(groups.items(), key=lambda group: (len(group[0][1]), len(group[1]))):
         message = (
-            "Rows for zones and countries that zcmap does not have are dropped. That is normal for a part of a region, "
-            "but check that none is mistyped:"
+            tr(
+                "Rows for zones and countries that zcmap does not have are dropped. That is normal for a part of a "
+                "region, but check that none is mistyped:"
+            )
             if is_place
-            else "Rows for seasons, days, years, fuels, plants and other names that are not in the study are dropped:"
+            else tr(
+                "Rows for seasons, days, years, fuels, plants and other names that are not in the study are dropped:"
+            )
         )
-        study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
+        study.out.list_unused(DROPPED, message, found_in(labels, ", ".join(titles)))
 
 
 def report_missing_days(study: Study) -> None:
@@ -51,7 +57,7 @@ def report_missing_days(study: Study) -> None:
             days_of[name, *record.keys[: at - 1], *record.keys[at + 1 :]].add(record.keys[at - 1 : at + 1])
     for (name, zone, *_), days in days_of.items():
         for day in (record for keys, record in study.days.items() if keys not in days and record.filled):
-            message = f"The table has no row for these days. {WITH_NO_VALUE[name]}"
+            message = tr("The table has no row for these days. {effect}", effect=tr(WITH_NO_VALUE[name]))
             study.out.warn(name, message, " ".join((study.zones[zone], *day.labels)))
 
 

@@ -122,17 +122,19 @@ class Weather:
         caps = np.where(binds.any() if is_steady else binds, availability, 1.0)
         if study.setting("CostCurtail"):
             caps = caps.clip(min=_ALMOST_ZERO)  # what it cannot deliver is still curtailed, and paid for
-        message = "Availability only caps the season's energy of a plant with a profile. "
+        message = tr("Availability only caps the season's energy of a plant with a profile.")
         if not binds.any():
             study.out.note(
-                "pAvailability", tr("{message}These plants stay below it, so 1 is written.", message=message), unit.name
+                "pAvailability",
+                tr("{message} These plants stay below it, so 1 is written.", message=message),
+                unit.name,
             )
         else:
             study.out.note(
-                "pAvailability", tr("{message}Their profiles are divided by it.", message=message), unit.name
+                "pAvailability", tr("{message} Their profiles are divided by it.", message=message), unit.name
             )
         if binds.any() and unit["ResLimShare"] and not is_steady:
-            message += tr(
+            message += " " + tr(
                 "In the seasons in which it binds, these plants may hold more reserve than ResLimShare x profile."
             )
             study.out.warn("pAvailability", message, unit.name)

@@ -20,7 +20,7 @@ def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
     if not margins:
         study.out.warn(
             "fApplyZonalPlanningReserve",
-            tr("The setting is on, but no zone has a margin in {margins}.", margins=_MARGINS),
+            tr("The setting is on, but no zone has a margin in {table}.", table=_MARGINS),
         )
         return
     for zone, row in margins.items():

@@ -3,6 +3,7 @@
 from epm.importers.cells import NO, Cell, first_year_hours
 from epm.importers.sheets import Note
 from epm.importers.source import is_year
+from epm.importers.subjects import direction
 from epm.importers.v85.book import Book
 from epm.importers.v85.names import YEARS, texts
 from epm.importers.v85.page import Block, Page
@@ -21,9 +22,9 @@ def hours(book: Book, page: Page) -> Block:
     seasons, days, years = ({cell.key for cell in cells} for cells in (names.seasons, names.days, names.years))
     for season, day, year, *_ in block.rows:
         if season.key not in seasons or day.key not in days or not is_year(year.key):
-            message = "Rows for seasons, days and years that LoadDefinition does not list are dropped:"
+            message = tr("Rows for seasons, days and years that LoadDefinition does not list are dropped:")
             unknown = season if season.key not in seasons else day if day.key not in days else year
-            book.notes.append(Note(page.name, message, unknown.text or "(blank)"))
+            book.notes.append(Note(page.name, message, unknown.text or tr("(blank)")))
     rows = ([*row[:3], *(row[at] for at in kept)] for row in block.rows if row[0].key in seasons and row[1].key in days)
     first = first_year_hours(rows, years, lambda message, year: book.notes.append(Note(page.name, message, year)))
     return Block(["season", "day", *(block.header[at] for at in kept)], first)
@@ -72,8 +73,8 @@ def joined(book: Book, block: Block) -> Block:
         if (row[0].key, row[1].key) in links or not {row[0].key, row[1].key} <= inside:
             rows.append(row)
         else:
-            message = "Topology does not join these zones, so their lines carry nothing:"
-            book.notes.append(Note(row[0].sheet, message, " to ".join(texts(row[:2]))))
+            message = tr("Topology does not join these zones, so their lines carry nothing:")
+            book.notes.append(Note(row[0].sheet, message, direction(*texts(row[:2]))))
     return Block(block.header, rows)
 
 
@@ -123,7 +124,7 @@ def carbon_contents(book: Book, page: Page) -> Block:
     for fuel, content in named:
         book.never_read.add((content.sheet, content.row, content.column))
         if not isinstance(content.value, Unreadable) and content.key not in ("", contents.get(fuel.key, "0")):
-            message = "Carbon contents are read by fuel type. The different figures by fuel name are not used:"
+            message = tr("Carbon contents are read by fuel type. The different figures by fuel name are not used:")
             book.notes.append(Note(page.name, message, fuel.text))
     return Block(["fuel", "CO2"], rows)
 

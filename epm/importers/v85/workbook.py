@@ -9,6 +9,7 @@ from epm.importers.dialects import WORKBOOK
 from epm.importers.old_settings import OLD_NAMES
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of
+from epm.importers.subjects import together
 from epm.importers.v85.assets import DERIVED
 from epm.importers.v85.book import Book
 from epm.importers.v85.page import Block, Page, is_figure
@@ -16,7 +17,7 @@ from epm.importers.v85.settings import setting
 from epm.importers.v85.tables import TABLES
 from epm.inputs.base.grids import Grid, Unreadable, address
 from epm.inputs.base.report import Report
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 # Sheets that the workbook's formulas keep in step with one that is read.
 _EDITED = {
@@ -29,14 +30,14 @@ _EDITED = {
 _COPIES = _EDITED | {"genfuel": "GenData", "mapcountry": "ZoneData"}
 # The tables that share a sheet with another, and may be switched off by themselves.
 _PARTS = {
-    "pNewTransmission": "table of new lines (in ZoneData)",
-    "pCarbonPrice": "table of carbon price (in EmissionFactors)",
-    "pEmissionsTotal": "table of system cap (in Emissions)",
-    "pEmissionsCountry": "table of country caps (in Emissions)",
-    "pSpinningReserveReqSystem": "table of system reserve (in SpinReserve)",
-    "pSpinningReserveReqCountry": "table of country reserve (in SpinReserve)",
-    "pFuelDataH2": "table of hydrogen fuels (in FuelTechnologies)",
-    "pMinGenDays": "table of critical days (in LoadDefinition)",
+    "pNewTransmission": tr_noop("table of new lines (in ZoneData)"),
+    "pCarbonPrice": tr_noop("table of carbon price (in EmissionFactors)"),
+    "pEmissionsTotal": tr_noop("table of system cap (in Emissions)"),
+    "pEmissionsCountry": tr_noop("table of country caps (in Emissions)"),
+    "pSpinningReserveReqSystem": tr_noop("table of system reserve (in SpinReserve)"),
+    "pSpinningReserveReqCountry": tr_noop("table of country reserve (in SpinReserve)"),
+    "pFuelDataH2": tr_noop("table of hydrogen fuels (in FuelTechnologies)"),
+    "pMinGenDays": tr_noop("table of critical days (in LoadDefinition)"),
 }
 _VARIATIONS = ("fuelpricevariation", "hydrovariation", "demandvariation")
 
@@ -77,15 +78,15 @@ class Workbook:
         for name, part in _PARTS.items():
             is_off = key_of(name) not in tables_read and key_of(self.titles[name]) in used
             if is_off and _has_figures(self.table(name, needed=False).grid.rows):
-                out.unused(part)
+                out.unused(tr(part))
         for key, page in self._book.pages.items():
             if key in used:
                 out.note("Sheets", tr("These sheets are read."), page.name)
                 unread = [header for header in page.unread_headers() if key_of(header) not in DERIVED]
                 if unread and key != "settings1":  # beside its settings are checks, and switches for reports
-                    out.unused(f"columns {', '.join(unread)} (in {page.name})")
+                    out.unused(tr("columns {names} (in {table})", names=", ".join(unread), table=page.name))
                 for row, column in sorted(page.blank_keys):
-                    message = "These cells have no name, so the figures in their rows are left out. Fill them in:"
+                    message = tr("These cells have no name, so the figures in their rows are left out. Fill them in:")
                     out.warn(page.name, message, address(row, column))
                 _report_errors(out, page, self._book.never_read)
             elif key in known:
@@ -93,24 +94,24 @@ class Workbook:
                     "Sheets", tr("These sheets are switched off by the settings, and are not imported."), page.name
                 )
                 if _has_figures(page.rows):
-                    out.unused(f"sheet {page.name}")
+                    out.unused(tr("sheet {name}", name=page.name))
             elif key in _COPIES:
                 message = tr(
-                    "This sheet has the same data as {copies}, which is read. An edit counts once it shows there.",
-                    copies=_COPIES[key],
+                    "This sheet has the same data as {sheet}, which is read. An edit counts once it shows there.",
+                    sheet=_COPIES[key],
                 )
                 out.note("Sheets", message, page.name)
                 if key in _EDITED and self._book.page(_COPIES[key]).values_only:
-                    message = "No formulas copy these to the sheets that are read, so edit the second of each pair:"
-                    out.warn("Formulas", message, f"{page.name} and {_COPIES[key]}")
+                    message = tr("No formulas copy these to the sheets that are read, so edit the second of each pair:")
+                    out.warn("Formulas", message, together((page.name, _COPIES[key])))
             elif key == "home" or not (_has_figures(page.rows) if key in _VARIATIONS else any(page.keys)):
                 out.note("Sheets", tr("These sheets are not modelled, and hold no data for the plan."), page.name)
             else:
-                message = "These sheets hold data that is not modelled here. The plan is made without it:"
+                message = tr("These sheets hold data that is not modelled here. The plan is made without it:")
                 out.warn("Sheets", message, page.name)
         for sheet in dict.fromkeys(sheet for name, (sheet, _) in TABLES.items() if key_of(name) in tables_read):
             if key_of(sheet) in used and key_of(sheet) not in self._book.pages:
-                out.warn("Sheets", "The workbook lacks these sheets, which are read as empty:", sheet)
+                out.warn("Sheets", tr("The workbook lacks these sheets, which are read as empty:"), sheet)
 
 
 def _has_figures(rows: list[list[Any]]) -> bool:
@@ -122,5 +123,7 @@ def _report_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, in
     for row, cells in enumerate(page.rows):
         for column, cell in enumerate(cells):
             if isinstance(cell, Unreadable) and (page.name, row, column) not in never_read:
-                message = "These cells hold an error or a formula with no value. Check that none is a header or name:"
+                message = tr(
+                    "These cells hold an error or a formula with no value. Check that none is a header or name:"
+                )
                 out.warn(page.name, message, address(row, column))

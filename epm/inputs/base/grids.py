@@ -25,6 +25,7 @@ class Unreadable:
 
     message: str
     remedy: str
+    content: str = ""  # what the cell holds, for a message that names the cell
 
 
 class Percent(float):
@@ -46,12 +47,6 @@ class BadLayout(BadValue):
     def __init__(self, cell: str, message: str, remedy: str) -> None:
         super().__init__(message, remedy)
         self.cell = cell
-
-
-NOT_CALCULATED = Unreadable(
-    "The cell holds a formula with no stored value.",
-    "Open the workbook in a spreadsheet program, recalculate, and save it.",
-)
 
 
 class Span(NamedTuple):
@@ -93,7 +88,16 @@ class Grid:
 
 
 def error_cell(error: object) -> Unreadable:
-    return Unreadable(tr("The cell holds the error {error}.", error=error), tr("Fix its formula, or type a value."))
+    return _holding(tr("the error {error}", error=error), tr("Fix its formula, or type a value."))
+
+
+def not_calculated() -> Unreadable:
+    remedy = tr("Open the workbook in a spreadsheet program, recalculate, and save it.")
+    return _holding(tr("a formula with no stored value"), remedy)
+
+
+def _holding(content: str, remedy: str) -> Unreadable:
+    return Unreadable(tr("The cell holds {content}.", content=content), remedy, content)
 
 
 def spelt_error(cell: Any) -> Unreadable | None:
@@ -107,7 +111,7 @@ def unopened(path: Path, error: OSError) -> InputError:
     remedy = (
         tr("If another program has it open, close it there; or copy it.") if path.exists() else tr("Check the path.")
     )
-    return refusal(path, tr("The file cannot be opened: {strerror}.", strerror=error.strerror), remedy)
+    return refusal(path, tr("The file cannot be opened: {reason}.", reason=error.strerror), remedy)
 
 
 def trimmed(row: list[Any]) -> list[Any]:

@@ -20,7 +20,7 @@ def shared_out(rows: Sequence[Row], report: Report) -> list[float]:
             else tr("Make them add up to 100%, or leave one blank.")
         )
         report.error(
-            rows[-1].at("probability"), tr("The probabilities add up to {given:g}%.", given=100 * given), remedy
+            rows[-1].at("probability"), tr("The probabilities add up to {percent:g}%.", percent=100 * given), remedy
         )
         return []
     return [row.get("probability", (1 - given) / (blanks or 1)) / (1 if blanks else given) for row in rows]

@@ -45,6 +45,8 @@ _RESPELT = tuple(
     (re.compile(written), known)
     for written, known in (
         (r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(:?00)?", r"\1-\2-\3 \4:\5"),  # 20300131:1800
+        (r"^((lun|mar|mercre|jeu|vendre|same)di|dimanche)\s+", ""),  # as Excel writes a long date in French
+        (r"(?<=[ t])(\d\d?) h(?: (?=\d\d$)|$)", r"\1h"),  # 18 h 30
         (r"^[^\W\d]{2,}(-feira)?\.?,\s+|\s?\(?(?<![a-z])[cew]es?t(/[cew]est)?\)?$|\s?uhr$", ""),  # a weekday; a zone
         (r"(?<=\d[:.]\d\d) ?h(rs?)?\b", ""),  # 18:00 h
         (r"\s?\(?(utc|gmt)\)?$", "z"),
@@ -59,7 +61,7 @@ _TIME_BEGINS = re.compile(r"(?:(?<![a-z])t|[\s,]+(?:(?:a|at|um)\s)?)(?=\d\d?(?::
 _IN_FIGURES = re.compile(r"\D*(\d+\.\s*\d+\.\s*\d+|\d+[-/ ]+\d+[-/ ]+\d+|\d{4}[-/ ]\d\d?)\D*")  # so not 1,234.5
 _LONGEST = 80  # characters
 # What a column's header may say of its stamps.
-_END = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])", re.IGNORECASE)
+_END = re.compile(r"(?<![a-z])(end|ending|he|(?-i:[Ff]in))(?![a-z])", re.IGNORECASE)
 _OFFSET = re.compile(
     r"(?<![a-z])(?:utc|gmt)(?: ?([+-]) ?(\d\d?)(?:[:.,]?(00|30|45)|[.,](0|5|75))?)?(?![a-z]| ?[+-] ?\d|[:.,]?\d)"
 )
@@ -111,7 +113,7 @@ def read_clock(cell: Any) -> dt.timedelta | None:
 
 def names_ends(header: str) -> bool:
     """Whether a header says that each stamp is the end of its step, and does not mention the start too."""
-    return bool(_END.search(header)) and not re.search("start|begin", header, re.IGNORECASE)
+    return bool(_END.search(header)) and not re.search("start|begin|d[eé]but", header, re.IGNORECASE)
 
 
 def zone_named_in(header: str) -> dt.tzinfo | None:

@@ -12,10 +12,10 @@ from pathlib import Path
 from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
-from epm.language import spellings, tr
+from epm.language import spellings, tr, tr_noop
 from epm.schema.columns import means, name_key
 
-_SAVE_AGAIN = "Save it again as CSV UTF-8."
+_SAVE_AGAIN = tr_noop("Save it again as CSV UTF-8.")
 _SEPARATORS = ",;\t|"
 _WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings in which every figure has a zero byte
 # A few names cannot tell one Latin code page from another, so any other must be stated. The likeliest is first.
@@ -85,7 +85,7 @@ def read_csv(path: Path, code_page: str = "") -> Grid:
     except BadValue as bad:
         raise refusal(path, bad.message, bad.remedy) from None
     except (UnicodeError, csv.Error) as error:
-        raise refusal(path, tr("This is not a readable CSV file: {error}.", error=error), _SAVE_AGAIN) from error
+        raise refusal(path, tr("This is not a readable CSV file: {error}.", error=error), tr(_SAVE_AGAIN)) from error
     limits.Tally(path).add(path.stem, 0, max(map(len, rows), default=0), 0)
     return Grid(path.stem, rows, separator=separator, guess=guess)
 
@@ -110,10 +110,10 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
                 tr(
                     "This is not a readable CSV file: it is not text in Unicode or in {code_page}.", code_page=code_page
                 ),
-                _SAVE_AGAIN,
+                tr(_SAVE_AGAIN),
             )
         raise BadValue(
-            tr("This is not a readable CSV file: it is not text in Unicode or in a usual code page."), _SAVE_AGAIN
+            tr("This is not a readable CSV file: it is not text in Unicode or in a usual code page."), tr(_SAVE_AGAIN)
         )
     example = str(best)[: min(len(names) - 1, 40)]
     guess = tr(

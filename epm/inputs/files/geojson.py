@@ -11,11 +11,11 @@ import numpy as np
 from epm.case.problems import refusal
 from epm.case.time import Array
 from epm.inputs.files.limits import MB
-from epm.language import tr
+from epm.language import tr, tr_noop
 
 SUFFIXES = (".geojson", ".json")
 _MOST_BYTES = 50 * MB  # JSON takes about ten times its size in memory
-_EXPORT = "Export the layer from a GIS, such as QGIS, as GeoJSON in EPSG:4326 (WGS 84)."
+_EXPORT = tr_noop("Export the layer from a GIS, such as QGIS, as GeoJSON in EPSG:4326 (WGS 84).")
 
 
 @dataclass(eq=False)
@@ -36,12 +36,12 @@ def read_geojson(path: Path) -> list[Feature]:
     """Return the features, or raise `InputError` if the file cannot serve as a map."""
     document = _document(path)
     if isinstance(document, dict) and document.get("type") == "Topology":
-        raise refusal(path, tr("The map file is TopoJSON, and not GeoJSON."), _EXPORT)
+        raise refusal(path, tr("The map file is TopoJSON, and not GeoJSON."), tr(_EXPORT))
     try:
         listed = document["features"] if document["type"] == "FeatureCollection" else [document]
         features = list(map(_feature, listed))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-        raise refusal(path, tr("The map file is JSON, but not valid GeoJSON."), _EXPORT) from None
+        raise refusal(path, tr("The map file is JSON, but not valid GeoJSON."), tr(_EXPORT)) from None
     if not (parts := [part for feature in features for part in (*feature.rings, *feature.points)]):
         raise refusal(
             path, tr("The map file has no polygons and no points."), tr("Give a polygon or a point for each zone.")
@@ -49,45 +49,43 @@ def read_geojson(path: Path) -> list[Feature]:
     first, second = abs(np.vstack(parts)).max(axis=0) - 1e-6
     if first <= 90 < second <= 360:
         message = tr(
-            "The map file has a latitude of {second:.0f} degrees, so it seems to give latitude before longitude.",
-            second=second,
+            "The map file has a latitude of {degrees:.0f} degrees, so it seems to give latitude before longitude.",
+            degrees=second,
         )
         raise refusal(path, message, tr("GeoJSON has longitude first. Swap the two, as with Swap X and Y in QGIS."))
     if first > 360 or second > 90:
         message = tr(
-            "The map file has a coordinate of {first:,.0f}, so it is projected, and not in degrees.",
-            first=max(first, second),
+            "The map file has a coordinate of {coordinate:,.0f}, so it is projected, and not in degrees.",
+            coordinate=max(first, second),
         )
-        raise refusal(path, message, _EXPORT)
+        raise refusal(path, message, tr(_EXPORT))
     return features
 
 
 def _document(path: Path) -> Any:
     if path.suffix.lower() not in SUFFIXES:
-        raise refusal(path, tr("The name of the map file does not end in .geojson or .json."), _EXPORT)
+        raise refusal(path, tr("The name of the map file does not end in .geojson or .json."), tr(_EXPORT))
     try:
         if not path.is_file():
             raise refusal(path, tr("There is no such map file."), tr("Put it there, or fix its name."))
         if (size := path.stat().st_size) > _MOST_BYTES:
             message = tr(
-                "The map file takes {size:,.0f} MB, and the limit is {most_bytes} MB.",
-                size=size / MB,
-                most_bytes=_MOST_BYTES // MB,
+                "The map file takes {size:,.0f} MB, and the limit is {most} MB.", size=size / MB, most=_MOST_BYTES // MB
             )
             raise refusal(path, message, tr("Simplify it in a GIS, or keep only the region of the study."))
         content = path.read_bytes()
     except OSError as error:
         raise refusal(
-            path, tr("The map file cannot be read: {strerror}.", strerror=error.strerror), tr("Check its path.")
+            path, tr("The map file cannot be read: {reason}.", reason=error.strerror), tr("Check its path.")
         ) from None
     try:
         return json.loads(content)
     except json.JSONDecodeError as error:
         raise refusal(
-            path, tr("The map file is not JSON, from line {lineno} on.", lineno=error.lineno), _EXPORT
+            path, tr("The map file is not JSON, from line {line} on.", line=error.lineno), tr(_EXPORT)
         ) from None
     except (ValueError, RecursionError):
-        raise refusal(path, tr("The map file is not JSON in UTF-8."), _EXPORT) from None
+        raise refusal(path, tr("The map file is not JSON in UTF-8."), tr(_EXPORT)) from None
 
 
 def _feature(entry: dict[str, Any]) -> Feature:

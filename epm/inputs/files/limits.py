@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from epm.case.problems import refusal
-from epm.language import tr
+from epm.language import number_text, tr, tr_noop
 
 MB = 1_000_000
 FILE_BYTES = 200 * MB
@@ -15,17 +15,17 @@ CELLS = 20_000_000  # in a file, up to the last one of each row
 YEARS = 200
 MODEL_SIZE = 250_000_000  # model years x steps x (zones, plants, storage units, converters, lines and profiles)
 
-_TRIM = "Delete the rows, columns and sheets that are not needed, also those that only look empty."
+_TRIM = tr_noop("Delete the rows, columns and sheets that are not needed, also those that only look empty.")
 
 
 def check_bytes(path: Path, size: int, most: int, message: str) -> None:
     """Refuse a file or a part of one that is too large. `message` has the blanks `size` and `most`, in MB."""
     if size > most:
-        raise refusal(path, message.format(size=f"{size / MB:,.0f}", most=most // MB), _TRIM)
+        raise refusal(path, tr(message, size=number_text(size / MB, ",.0f"), most=most // MB), tr(_TRIM))
 
 
 def check_file_size(path: Path) -> None:
-    check_bytes(path, path.stat().st_size, FILE_BYTES, "The file takes {size} MB, and the limit is {most} MB.")
+    check_bytes(path, path.stat().st_size, FILE_BYTES, tr_noop("The file takes {size} MB, and the limit is {most} MB."))
 
 
 class Tally:
@@ -49,4 +49,4 @@ class Tally:
             )
         else:
             return
-        raise refusal(self._path, message, _TRIM)
+        raise refusal(self._path, message, tr(_TRIM))

@@ -73,7 +73,7 @@ class DatedColumn:
     def _write(self, written: list[_Written]) -> list[dict[Any, float]]:
         if not written:
             return []
-        table = self._tables.by_sheet.setdefault(BY_YEAR, Table(BY_YEAR, BY_YEAR.name))
+        table = self._tables.by_sheet.setdefault(BY_YEAR, Table(BY_YEAR, BY_YEAR.label))
         number = min([0, *(row.number for row in table.rows)]) - 1
         table.origins = table.origins | {number: "!".join(filter(None, self._change.at("value")))}
         for row, sheet, curve, points in written:

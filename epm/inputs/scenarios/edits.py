@@ -10,6 +10,7 @@ from epm.inputs.base.grids import BadValue, to_label
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
+from epm.inputs.base.spelling import key_label, nearest_name
 from epm.inputs.base.stamps import to_year
 from epm.inputs.scenarios.by_year import DatedColumn
 from epm.inputs.scenarios.changes import ASSET_SHEETS, BadChange, Change, Filter
@@ -21,10 +22,10 @@ from epm.inputs.tables.names import look_up
 from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Kind, Names, Sheet, find_column, is_english, is_translation, label_key
-from epm.schema.scenarios import BLANK, ON_CELLS
+from epm.schema.scenarios import BLANK, ON_CELLS, SCENARIOS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, FILES
 
@@ -46,9 +47,13 @@ def apply(change: Change, tables: Tables) -> None:
     covered = Filter(change, tables)
     try:
         if change.value is None and change.kind in (*ON_CELLS, "delay"):
-            raise BadChange("value", tr("The change {kind} needs a Value.", kind=change.kind), tr("Fill it in."))
+            raise BadChange(
+                "value", tr("The change {kind} needs a Value.", kind=tr_name(change.kind)), tr("Fill it in.")
+            )
         if change.value is not None and change.kind not in (*ON_CELLS, "delay", "force"):
-            raise BadChange("value", tr("The change {kind} takes no Value.", kind=change.kind), tr("Clear the cell."))
+            raise BadChange(
+                "value", tr("The change {kind} takes no Value.", kind=tr_name(change.kind)), tr("Clear the cell.")
+            )
         if change.sheet is FILES:
             raise BadChange(
                 "sheet", tr("Files can only be swapped."), tr("Swap it, or change the sheet that a file fills.")
@@ -66,11 +71,12 @@ def apply(change: Change, tables: Tables) -> None:
 
 def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
     """Refuse a change that changed nothing, or that has a name in its filter which matched nothing."""
-    sheets = change.sheet.name if change.sheet else listed(sheet.name for sheet in ASSET_SHEETS)
+    sheets = change.sheet.label if change.sheet else listed(sheet.label for sheet in ASSET_SHEETS)
     unmet = [(key, name) for key, names in covered.unmet.items() for name in names]
     for key, name in unmet:
-        if label_key(name) not in map(label_key, covered.seen[key]):
-            close = nearest(name, covered.seen[key])
+        seen = {*covered.seen[key], *(map(tr_name, covered.seen[key]) if key == "status" else ())}
+        if label_key(name) not in map(label_key, seen):
+            close = nearest(name, seen)
             remedy = (
                 tr("The nearest is '{close}'.", close=close)
                 if close
@@ -79,7 +85,10 @@ def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
             raise BadChange(
                 key,
                 tr(
-                    "The change matches nothing with the {key} '{name}' on {sheets}.", key=key, name=name, sheets=sheets
+                    "The change matches nothing with the {filter} '{name}' on {sheets}.",
+                    filter=key_label(SCENARIOS.by_key[key]),
+                    name=name,
+                    sheets=sheets,
                 ),
                 remedy,
             )
@@ -92,7 +101,7 @@ def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
     if unmet:
         raise BadChange(
             "change",
-            tr("The change matches nothing for {unmet} on {sheets}.", unmet=unmet[0][1], sheets=sheets),
+            tr("The change matches nothing for {name} on {sheets}.", name=unmet[0][1], sheets=sheets),
             remedy,
         )
 
@@ -133,7 +142,7 @@ def _column(change: Change, columns: tuple[Column, ...]) -> Column:
         return column
     if not name:
         raise BadChange("column", tr("Column is blank."), tr("Name the column or setting that is changed."))
-    close = nearest(name, (column.name for column in columns))
+    close = nearest_name(name, columns)
     remedy = tr("Did you mean '{close}'? If not, check Sheet.", close=close)
     raise BadChange("column", tr("There is no column '{name}' there.", name=name.strip()), remedy)
 
@@ -143,7 +152,7 @@ def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, 
     if any(column.key in sheet.keys or column.defines for column in columns):
         raise BadChange(
             "column",
-            tr("{columns} identifies the rows, and cannot be changed.", columns=columns[0].name),
+            tr("{column} identifies the rows, and cannot be changed.", column=columns[0].label),
             tr("Swap the sheet."),
         )
 
@@ -269,7 +278,7 @@ def _in_own_unit(change: Change, tables: Tables, column: Column) -> Any:
     report, place, currency = tables.report, change.at("column"), tables.units.currency
     conversion = tables.units.conversion(change.unit, column, place, report)
     if conversion and conversion.is_efficiency and change.kind != "set":
-        remedy = tr("Choose set, or change {column} in {expected}.", column=column.label, expected=conversion.expected)
+        remedy = tr("Choose set, or change {column} in {unit}.", column=column.label, unit=conversion.expected)
         raise BadChange("change", tr("An efficiency can only be set."), remedy)
     if change.kind == "scale":
         return change.value
@@ -298,10 +307,10 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
         raise BadChange(
             "value",
             tr("A factor of {typed} could be read in two ways.", typed=typed),
-            tr("Scale it by {amount:g}.", amount=1 + amount),
+            tr("Scale it by {factor:g}.", factor=1 + amount),
         )
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
-        remedy = tr("To change it by this much, scale it by {amount:g}.", amount=1 + amount)
+        remedy = tr("To change it by this much, scale it by {factor:g}.", factor=1 + amount)
         raise BadChange("value", tr("{column} is not a share.", column=column.label), remedy)
     if before is None or not math.isfinite(before):
         return False
@@ -314,13 +323,13 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
                 amount=amount,
                 column=column.label,
             ),
-            tr("To change it by {amount:.0%}, scale it by {other_amount:g}.", amount=amount, other_amount=1 + amount),
+            tr("To change it by {share:.0%}, scale it by {factor:g}.", share=amount, factor=1 + amount),
         )
     after = before * amount if change.kind == "scale" else before + amount
     holder[key] = to_year(after) if column.kind is Kind.YEAR else after
     try:
         check_range(after, column, in_percent=True)
     except BadValue as bad:
-        message = f"This change gives a value that is out of range. {bad.message}"
+        message = tr("This change gives a value that is out of range. {reason}", reason=bad.message)
         raise BadChange("value", message, tr("Change it by less, or narrow the filter.")) from None
     return True

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from epm.inputs.base.report import listed
+from epm.inputs.base.spelling import key_label
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables import Tables
 from epm.language import tr
@@ -34,10 +35,10 @@ def warn_of_overridden(changes: Sequence[Change], before: Tables, after: Tables)
             after.report.warning(
                 change.at("column"),
                 tr(
-                    "The {key} of {names} is changed, but counts only where {other} has no value.",
-                    key=key,
+                    "The {column} of {names} is changed, but counts only where {sheet} has no value.",
+                    column=key_label(sheet.by_key[key]),
                     names=listed(names),
-                    other=other.name,
+                    sheet=other.label,
                 ),
-                tr("Make the change on {other} too.", other=other.name),
+                tr("Make the change on {sheet} too.", sheet=other.label),
             )

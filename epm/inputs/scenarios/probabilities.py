@@ -37,7 +37,7 @@ def given_probabilities(
         try:
             row.values |= {} if chance is None else {"probability": parse(chance, FUTURES.by_key["probability"], None)}
         except BadValue as bad:
-            report.error(row.at(), f"For {name}: {bad.message}", bad.remedy)
+            report.error(row.at(), tr("For {name}: {message}", name=name, message=bad.message), bad.remedy)
             row.refused.add("probability")
         if label_key(name) in groups:
             report.error(row.at(), tr("{name} is named twice.", name=name), tr("Name it once."))
@@ -62,7 +62,7 @@ def _with_probabilities(
             report.error(
                 row.at(),
                 tr("There is no scenario '{name}'.", name=name),
-                tr("Did you mean '{name}'?", name=nearest(name, variations)),
+                tr("Did you mean '{close}'?", close=nearest(name, variations)),
             )
         elif not row.refused:
             found[known[key]] = row
@@ -109,8 +109,8 @@ def _uncertain(row: Row, decimal: str | None, report: Report) -> Uncertain | Non
             ends[key] = to_number(row.values[key], decimal)
             if row.get("change") == "scale" and ends[key] < 0:
                 raise BadValue(
-                    tr("A factor of {ends:g} is below 0.", ends=ends[key]),
-                    tr("Scale it by {ends:g}.", ends=1 + ends[key]),
+                    tr("A factor of {factor:g} is below 0.", factor=ends[key]),
+                    tr("Scale it by {factor:g}.", factor=1 + ends[key]),
                 )
         except BadValue as bad:
             report.error(row.at(key), bad.message, bad.remedy)

@@ -10,7 +10,7 @@ from epm.inputs.scenarios.years import model_years
 from epm.inputs.tables import Tables
 from epm.inputs.tables.lead_time import ready_year
 from epm.inputs.values.parse import parse
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.assets import STORAGE
 from epm.schema.columns import Names, Sheet
 from epm.schema.settings import SETTINGS
@@ -20,13 +20,17 @@ from epm.schema.solar_thermal import SOLAR_THERMAL
 def change_rows(change: Change, tables: Tables, covered: Filter) -> int:
     """Exclude, delay or force the rows that the filter selects, and return how many there are."""
     if change.column:
-        raise BadChange("column", tr("The change {kind} takes no column.", kind=change.kind), tr("Clear the cell."))
+        raise BadChange(
+            "column", tr("The change {kind} takes no column.", kind=tr_name(change.kind)), tr("Clear the cell.")
+        )
     if change.sheet and change.sheet not in ASSET_SHEETS:
         if change.kind != "exclude" or change.sheet is SETTINGS:
             raise BadChange(
                 "sheet",
                 tr(
-                    "The change {kind} is for assets, and {sheet} has none.", kind=change.kind, sheet=change.sheet.label
+                    "The change {kind} is for assets, and {sheet} has none.",
+                    kind=tr_name(change.kind),
+                    sheet=change.sheet.label,
                 ),
                 tr("Clear the cell."),
             )
@@ -34,13 +38,13 @@ def change_rows(change: Change, tables: Tables, covered: Filter) -> int:
     if not change.filters and not change.sheet:
         raise BadChange(
             "name",
-            tr("The change {kind} would apply to every asset.", kind=change.kind),
+            tr("The change {kind} would apply to every asset.", kind=tr_name(change.kind)),
             tr("Fill in a filter. For all, type * under Name."),
         )
     if change.to_year or (change.from_year and change.kind != "force"):
         raise BadChange(
             "from_year",
-            tr("The change {kind} takes no such year.", kind=change.kind),
+            tr("The change {kind} takes no such year.", kind=tr_name(change.kind)),
             tr("Use delay, or set Retirement year."),
         )
 
@@ -77,7 +81,7 @@ def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     start, ready = row.get("start_year", model_years(tables)[0]), _ready(row, tables, covered)
     if years < 0 and start + years < ready:
         message = tr(
-            "{values} still cannot be built before {ready}.", values=row.values[row.table.sheet.keys[0]], ready=ready
+            "{name} still cannot be built before {ready}.", name=row.values[row.table.sheet.keys[0]], ready=ready
         )
         tables.report.warning(change.at("value"), message, tr("Shorten its Lead time too."))
     row.values["start_year"] = max(start, ready) + int(years)
@@ -98,18 +102,18 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     stated = row.table.conversions.get("capacity")
     if stated and stated.factor != 1 and change.value is not None:
         message = tr(
-            "This size is read in {expected}, though {sheet} states Capacity in '{written}'.",
-            expected=stated.expected,
+            "This size is read in {unit}, though {sheet} states Capacity in '{written}'.",
+            unit=stated.expected,
             sheet=sheet.label,
             written=stated.written,
         )
         tables.report.warning(
-            change.at("value"), message, tr("Check that it is given in {expected}.", expected=stated.expected)
+            change.at("value"), message, tr("Check that it is given in {unit}.", unit=stated.expected)
         )
     if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
         raise BadChange(
             "value",
-            tr("{values} has no Capacity to be built at.", values=row.values[sheet.keys[0]]),
+            tr("{name} has no Capacity to be built at.", name=row.values[sheet.keys[0]]),
             tr("Give its size in MW."),
         )
     if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
@@ -130,7 +134,7 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
                     "{name} is built at {size:g} in one year, which is above its {column} of {most:g}.",
                     name=name,
                     size=size,
-                    column=column,
+                    column=tr_name(column),
                     most=most,
                 )
                 tables.report.warning(

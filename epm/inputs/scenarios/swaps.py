@@ -8,7 +8,7 @@ from epm.inputs.base.grids import Grid, to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables.side_files import read_beside
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema.columns import find_sheet, is_translation, label_key
 from epm.schema.scenarios import EMPTY
 
@@ -42,9 +42,7 @@ def _other(change: Change, grids: list[Grid], folder: Path, report: Report, code
         remedy = (
             tr("Did you mean '{close}'?", close=close)
             if close
-            else tr("Name a # sheet or a CSV file, or type {empty}.", empty=EMPTY)
+            else tr("Name a # sheet or a CSV file, or type {empty}.", empty=tr_name(EMPTY))
         )
-        report.error(
-            change.at("value"), tr("There is no sheet '#{removeprefix}'.", removeprefix=name.removeprefix("#")), remedy
-        )
+        report.error(change.at("value"), tr("There is no sheet '#{name}'.", name=name.removeprefix("#")), remedy)
     return grid

@@ -12,18 +12,18 @@ from epm.inputs.base.grids import BadValue, to_label
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Row
+from epm.inputs.base.spelling import nearest_name
 from epm.inputs.scenarios.changes import FILTERS, Change
 from epm.inputs.tables import Tables
 from epm.inputs.values.parse_table import read_table
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.schema import SHEETS
 from epm.schema.columns import Sheet, find_sheet, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS
 
 _MOST_POINTS = 1000
-_RANGE = re.compile(
-    r"(?:(?:from|de)\s+)?(.+?)\s+(?:to|[àa])\s+(.+?)\s+(?:by|step|par(?: pas de)?)\s+(.+)", re.IGNORECASE
-)
+_FROM, _TO, _BY = r"(?:(?:from|de)\s+)?", r"\s+(?:to|à|a)\s+", r"\s+(?:by|step|(?:par )?pas(?: de)?|par)\s+"
+_RANGE = re.compile(rf"{_FROM}(.+?){_TO}(.+?){_BY}(.+)", re.IGNORECASE)
 _SHEETS = tuple(sheet for sheet in SHEETS if sheet not in STUDY_SHEETS)
 
 
@@ -122,12 +122,12 @@ def change_of(row: Row, report: Report) -> Change | None:
         return None
     if "change" not in row.values:
         if row.values.keys() - {"scenario", "builds_on"}:
-            choices = ", ".join(SCENARIOS.by_key["change"].choices)
+            choices = ", ".join(map(tr_name, SCENARIOS.by_key["change"].choices))
             report.error(row.at("change"), tr("Change is blank."), tr("Choose one of: {choices}.", choices=choices))
         return None
     sheet = find_sheet(_SHEETS, name := row.get("sheet", ""))
     if "sheet" in row.values and not sheet:
-        close = nearest(name, (sheet.name for sheet in _SHEETS))
+        close = nearest_name(name, _SHEETS)
         report.error(
             row.at("sheet"),
             tr("There is no sheet '{name}' to change.", name=name),
@@ -169,7 +169,7 @@ def _points(rows: list[Row], parent: Variation, decimal: str | None, report: Rep
         report.error(
             rows[0].at(),
             tr("The sweep has {count:,} points.", count=count),
-            tr("Keep it to {most_points:,}.", most_points=_MOST_POINTS),
+            tr("Keep it to {most:,}.", most=_MOST_POINTS),
         )
         return
     for point in product(*moves) if kind == "grid" else ([move] for axis in moves for move in axis):
@@ -184,8 +184,10 @@ def _values(row: Row, decimal: str | None, report: Report) -> Any:
     if not isinstance(cell, str):
         return [cell]
     if not (found := _RANGE.fullmatch(cell.strip())):
-        if re.fullmatch(r"[\d.,]+\s+(?:to|[àa])\s+[\d.,]+", cell.strip()):
-            report.error(row.at("values"), tr("The range has no step."), f"Type one such as: {cell.strip()} by 1")
+        if re.fullmatch(rf"(?:de\s+)?[\d.,]+{_TO}[\d.,]+", cell.strip()):
+            report.error(
+                row.at("values"), tr("The range has no step."), tr("Type one such as: {span} by 1", span=cell.strip())
+            )
             return []
         if re.fullmatch(r"[\d.]+(,[\d.]+)+", cell.strip()):
             report.warning(

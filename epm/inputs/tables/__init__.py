@@ -47,7 +47,7 @@ class Tables:
     lacking: dict[str, list[tuple[Column, str]]] = field(default_factory=lambda: defaultdict(list))
 
     def __getitem__(self, sheet: Sheet) -> Table:
-        return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
+        return self.by_sheet.get(sheet) or Table(sheet, sheet.label)
 
     @property
     def every(self) -> list[Table]:
@@ -77,7 +77,7 @@ class Tables:
     def header_of(self, sheet: Sheet, name: str) -> Place:
         """Return the place of the header of the filled column of this name, in whichever part of the sheet it is."""
         filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
-        return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
+        return next((table.header_at(("name", name)) for table in filled), (sheet.label, ""))
 
     def in_workbook(self, remedy: str) -> str:
         """Add to a remedy where to carry it out, if the case is a World Bank study that has no cell for it."""

@@ -10,7 +10,7 @@ from epm.inputs.base.grids import to_label
 from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
-from epm.language import tr
+from epm.language import spellings, tr, tr_name
 from epm.schema import SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Sheet, find_column, find_sheet, label_key
@@ -155,7 +155,7 @@ class ByYear:
                     message = tr(
                         "Row {number} gives {column} for the same cell.",
                         number=first.number + 1,
-                        column=row.values["column"],
+                        column=tr_name(row.values["column"]),
                     )
                     self._tables.report.error(row.at("column"), message, tr("Remove one, or make them differ."))
 
@@ -171,7 +171,16 @@ def _name_key(sheet: Sheet) -> str:
 
 
 def _items(*texts: str) -> frozenset[str]:
-    return frozenset(label_key(item) for text in texts for item in text.split(";") if item.strip())
+    keys = (label_key(item) for text in texts for item in text.split(";") if item.strip())
+    return frozenset(_english_words().get(key, key) for key in keys)
+
+
+@cache
+def _english_words() -> dict[str, str]:
+    """Maps each spelling of the words that key cells may hold to the English, in which rows keep them."""
+    dated = (sheet for sheet in SHEETS if any(column.by_year for column in sheet.columns))
+    words = (word for sheet in dated for key in sheet.keys for word in sheet.by_key[key].choices)
+    return {key: label_key(word) for word in words for key in map(label_key, spellings(word))}
 
 
 def _by_detail(entry: tuple[Owner, Row]) -> tuple[Any, ...]:

@@ -37,7 +37,9 @@ def read_map_setting(tables: Tables, folder: Path) -> MapFile:
         return read_map(folder.joinpath(*written.parts), countries, typed, tables.report, place)
     except InputError as error:
         problem = error.problems[0]
-        tables.report.warning(place, f"The map is drawn without {name}. {problem.message}", problem.remedy)
+        tables.report.warning(
+            place, tr("The map is drawn without {name}. {reason}", name=name, reason=problem.message), problem.remedy
+        )
         return MapFile()
 
 
@@ -70,8 +72,8 @@ def read_map(
         names = dict.fromkeys(name for feature in features for name in feature.names.values())
         message = tr("No feature of the map file has the name of a zone or a country.")
         remedy = tr(
-            "Give each feature a property that holds the name of its zone, such as {countries}.",
-            countries=next(iter(countries), ""),
+            "Give each feature a property that holds the name of its zone, such as {zone}.",
+            zone=next(iter(countries), ""),
         )
         raise refusal(
             path, tr("{message} It has: {names}.", message=message, names=listed(names)) if names else message, remedy

@@ -6,6 +6,7 @@ from typing import Any
 from epm.inputs.base.grids import to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place, Row, Table
+from epm.inputs.base.spelling import noun
 from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.tables import Tables
 from epm.language import tr
@@ -81,7 +82,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                 if is_spare and label_key(name) not in defined and not _built_in(name, column.refers):
                     tables.lacking[row.get("technology", "")].append((column, name))
                     tables.report.applied(
-                        row, tr("It names a {refers} that the case lacks, but is not used.", refers=column.refers)
+                        row, tr("It names a {kind} that the case lacks, but is not used.", kind=noun(column.refers))
                     )
                     row.refused.add(column.key)
                 elif known := defined.get(label_key(name)) or look_up(name, column.refers, row.at(column.key), tables):
@@ -115,20 +116,16 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
         tables.suggested[names, name] = nearest(name, known.values())
     close = tables.suggested.get((names, name))
     remedy = (
-        tr("Did you mean '{close}'? If not, add it to {home}.", close=close, home=home.name)
+        tr("Did you mean '{close}'? If not, add it to {sheet}.", close=close, sheet=home.label)
         if close
-        else tr("Add it to {home}.", home=home.name)
+        else tr("Add it to {sheet}.", sheet=home.label)
     )
     if is_sum(name):
-        remedy += " If the row is a sum, remove it."
+        remedy += " " + tr("If the row is a sum, remove it.")
     if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
-        remedy = tr(
-            "If {bare} is the unit, type '{other_bare} [{bare}]', so that it is checked.",
-            bare=bare[2],
-            other_bare=bare[1],
-        )
+        remedy = tr("If {unit} is the unit, type '{name} [{unit}]', so that it is checked.", unit=bare[2], name=bare[1])
     if known or not home.required:
-        tables.report.error(place, tr("There is no {names} '{name}'.", names=names, name=name), remedy)
+        tables.report.error(place, tr("There is no {kind} '{name}'.", kind=noun(names), name=name), remedy)
     return None
 
 

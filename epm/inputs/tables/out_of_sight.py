@@ -9,26 +9,24 @@ from itertools import islice
 from epm.case.problems import InputError, Problem
 from epm.inputs.base.grids import OWN_COLUMNS, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed
-from epm.language import tr
+from epm.language import spellings, tr, tr_context, tr_name
 from epm.schema import SHEETS
 from epm.schema.columns import find_sheet, header_key
 
 _COMMAND = "epm add-sheet"
-_NAME = re.compile("|".join(sorted((re.escape(sheet.name) + r"\b" for sheet in SHEETS), key=len, reverse=True)))
-# A column may have a sheet's name, as Availability does, so the words before a name tell which of them is meant.
-_SENT_TO = re.compile(rf"(?<!no row )\b(?i:on|to|fill in|use|sheet) ((?:(?:{_NAME.pattern})(?:, | or )?)+)")
 
 
 def warn_of_unseen(grid: Grid, report: Report) -> None:
     """Warns if values are read from a hidden sheet, or from hidden columns."""
     if grid.is_hidden and len(list(islice(grid.filled_rows(), 2))) > 1:
-        remedy = f"Right-click a tab and choose Unhide, or run: {_command(grid.name)}"
+        remedy = tr("Right-click a tab and choose Unhide, or run: {command}", command=_command(grid.name))
         if grid.stands_for:
             remedy = tr("Right-click a tab and choose Unhide.")
         report.warning((grid.name, ""), tr("The sheet is hidden, but its rows are read."), remedy)
     if columns := unseen_columns(grid):
         message = tr(
-            "These columns are folded or hidden, but their values are read: {values}.", values=listed(columns.values())
+            "These columns are folded or hidden, but their values are read: {headers}.",
+            headers=listed(columns.values()),
         )
         remedy = tr("Click the + above them, or unhide them, and check the values.")
         report.warning((grid.name, ""), message, remedy)
@@ -48,12 +46,27 @@ def _command(sheet: str) -> str:
     return f'{_COMMAND} CASE "{sheet}"'
 
 
+def _sheets_named_in(remedy: str) -> list[str]:
+    """Finds the sheets that a remedy sends the reader to, in the language in use."""
+    name = "|".join(sorted((re.escape(sheet.label) + r"\b" for sheet in SHEETS), key=len, reverse=True))
+    # A column may have a sheet's name, as Availability does, so the words before a name tell which of them is meant.
+    before = tr_context("the words that lead to a sheet's name in a remedy", "on|to|fill in|use|sheet")
+    unless = tr_context("the words before those, where the sheet is not needed", "no row")
+    between = tr_context("the word between two sheets' names", "or")
+    lists = re.findall(
+        rf"(?<!{unless} )\b(?i:{before}) ((?:(?:{name})(?:, | {between} )?)+)", re.sub(r"«\s|\s»", "", remedy)
+    )
+    return [found for names in lists for found in re.findall(name, names)]
+
+
 class UnseenSheets:
     """The sheets that a workbook lacks or hides. It adds the command that shows one to the problems that name it."""
 
     def __init__(self, grids: Iterable[Grid], is_workbook: bool) -> None:
         seen = {find_sheet(SHEETS, grid.name) for grid in grids if not grid.is_hidden and grid.name[:1] != "#"}
-        self._names = {sheet.name for sheet in SHEETS if is_workbook and sheet not in seen}
+        self._unseen = {
+            name: sheet.name for sheet in SHEETS if is_workbook and sheet not in seen for name in spellings(sheet.name)
+        }
 
     def explained(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         return tuple(map(self._explained, problems))
@@ -67,10 +80,10 @@ class UnseenSheets:
             raise InputError(self.explained(error.problems)) from None
 
     def _explained(self, problem: Problem) -> Problem:
-        if not (self._names and problem.remedy) or _COMMAND in problem.remedy:
+        if not (self._unseen and problem.remedy) or _COMMAND in problem.remedy:
             return problem
-        named = [name for names in _SENT_TO.findall(problem.remedy) for name in _NAME.findall(names)]
-        for sheet in (*named, problem.sheet):
-            if sheet in self._names:
-                return replace(problem, remedy=f"{problem.remedy} To get the sheet {sheet}, run: {_command(sheet)}")
+        for name in (*_sheets_named_in(problem.remedy), problem.sheet):
+            if sheet := tr_name(self._unseen.get(name, "")):
+                how = tr("To get the sheet {sheet}, run: {command}", sheet=sheet, command=_command(sheet))
+                return replace(problem, remedy=f"{problem.remedy} {how}")
         return problem

@@ -158,7 +158,7 @@ def _table(head: dict[str, Any]) -> Table:
 
 def _add_rows(table: Table, layouts: list[Any], rows: list[Any]) -> None:
     if unknown := {key for named, _, _ in layouts for key in named} - table.sheet.by_key.keys():
-        raise ValueError(tr("{sheet} has no column {unknown}.", sheet=table.sheet.label, unknown=min(unknown)))
+        raise ValueError(tr("{sheet} has no column {column}.", sheet=table.sheet.label, column=min(unknown)))
     for number, layout, steps, *cells in rows:
         named, across, refused = layouts[layout]
         values, spread = dict(zip(named, cells, strict=False)), dict(zip(across, cells[len(named) :], strict=True))

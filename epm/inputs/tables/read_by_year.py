@@ -4,6 +4,7 @@ from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import BadValue
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
+from epm.inputs.base.spelling import nearest_name
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import ByYear, Owner, name_in
 from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
@@ -38,7 +39,8 @@ def read_by_year(tables: Tables, decimal: str | None) -> None:
             continue
         sheet, column = next(iter(homes.items()))
         conversion = _conversion(row, column, homes, bool(typed), tables)
-        row.values |= {"column": column.name} | ({} if sheet in UNIT_SHEETS else {"sheet": sheet.name})
+        is_as_typed = sheet in UNIT_SHEETS and label_key(row.get("sheet", "")) in ("", label_key(sheet.name))
+        row.values |= {"column": column.name} | ({} if is_as_typed else {"sheet": sheet.name})
         for year, cell in typed.items():
             try:
                 own = converted(cell, conversion, decimal, tables.units.currency, row.at(year), report)
@@ -67,7 +69,7 @@ def _conversion(row: Row, column: Column, homes: Homes, has_values: bool, tables
     if conversion and conversion.is_efficiency and "growth" in row.values:
         message = tr("Growth could be that of the efficiency or that of the heat rate.")
         tables.report.error(
-            row.at("growth"), message, tr("Clear it, or give the row in {expected}.", expected=conversion.expected)
+            row.at("growth"), message, tr("Clear it, or give the row in {unit}.", unit=conversion.expected)
         )
     return conversion
 
@@ -91,7 +93,7 @@ def _homes(row: Row, tables: Tables, owners: ByYear) -> Homes:
     if assets.PLANTS in found:  # its Heat rate is that of its main fuel
         found.pop(assets.OTHER_FUELS, None)
     if len(found) > 1 and not found.keys() <= {*UNIT_SHEETS}:
-        message = tr("The row could be for {names}.", names=listed(sheet.name for sheet in found))
+        message = tr("The row could be for {names}.", names=listed(sheet.label for sheet in found))
         report.error(row.at("sheet"), message, tr("Fill in Sheet."))
         return {}
     if not found and (meant or not any(column.by_year for column in homes.values())):
@@ -116,7 +118,7 @@ def _named_sheets(row: Row, tables: Tables) -> tuple[Sheet, ...]:
             tr("Clear Sheet, and give the name under Technology."),
         )
     else:
-        close = nearest(name, (sheet.name for sheet in _SHEETS))
+        close = nearest_name(name, _SHEETS)
         message, remedy = (
             tr("There is no sheet '{name}' with values by year.", name=name),
             tr("Did you mean '{close}'?", close=close),
@@ -133,12 +135,12 @@ def _refuse_column(row: Row, homes: Homes, sheets: tuple[Sheet, ...], tables: Ta
         if own := _OWN_SHEETS.get((sheet, column.key), sheet if is_dated else None):
             tables.report.error(
                 place,
-                tr("{column} goes by year on {own}.", column=column.label, own=own.name),
+                tr("{column} goes by year on {sheet}.", column=column.label, sheet=own.label),
                 tr("Move the values there."),
             )
             return
     able = _able(tuple(homes) or sheets) or _able(_SHEETS)
-    remedy = tr("These can go by year: {able}.", able=listed(able, most=len(able)))
+    remedy = tr("These can go by year: {columns}.", columns=listed(able, most=len(able)))
     if homes or find_column(SETTING_ROWS, name):
         tables.report.error(place, tr("{name} cannot go by year.", name=name), remedy)
     else:
@@ -151,13 +153,13 @@ def _refuse_column(row: Row, homes: Homes, sheets: tuple[Sheet, ...], tables: Ta
 
 
 def _able(sheets: tuple[Sheet, ...]) -> list[str]:
-    return list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns if column.by_year))
+    return list(dict.fromkeys(column.label for sheet in sheets for column in sheet.columns if column.by_year))
 
 
 def _refuse_owner(row: Row, sheets: list[Sheet], tables: Tables) -> None:
     """Report a row that covers nothing on the sheets which have its column."""
     known = [name for sheet in sheets for own in tables[sheet].rows if (name := name_in(own))]
-    name, on = row.get("name"), listed(sheet.name for sheet in sheets)
+    name, on = row.get("name"), listed(sheet.label for sheet in sheets)
     if name and label_key(name) not in map(label_key, known):
         close = nearest(name, known, cutoff=0.6)
         remedy = (
@@ -165,9 +167,11 @@ def _refuse_owner(row: Row, sheets: list[Sheet], tables: Tables) -> None:
             if close
             else tr("Give it a row there.")
         )
-        tables.report.error(row.at("name"), tr("'{name}' has no row on {on}.", name=name, on=on), remedy)
+        tables.report.error(row.at("name"), tr("'{name}' has no row on {sheets}.", name=name, sheets=on), remedy)
     else:
         place = row.at(next((key for key in ("where", "technology") if key in row.values), "column"))
         tables.report.error(
-            place, tr("The row covers nothing on {on}.", on=on), tr("Check its Technology and Where, or remove it.")
+            place,
+            tr("The row covers nothing on {sheets}.", sheets=on),
+            tr("Check its Technology and Where, or remove it."),
         )

@@ -8,6 +8,7 @@ from epm.inputs.base.grids import BadValue, Grid, is_blank, to_label
 from epm.inputs.base.numbers import DecimalMarks
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Row
+from epm.inputs.base.spelling import nearest_name
 from epm.inputs.base.stamps import MONTHS, SEASONS
 from epm.inputs.base.units import Units
 from epm.inputs.layout.series.needs import SeriesNeeds, series_needs
@@ -22,7 +23,7 @@ from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.language import ENGLISH, current_language, language_code, spellings, tr, without_accents
+from epm.language import ENGLISH, current_language, language_code, spellings, tr, tr_name, use_language, without_accents
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import (
@@ -63,11 +64,11 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     _take_steps_from_stamps(tables)
     for sheet in SHEETS:
         if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
-            headers = ", ".join(column.name for column in sheet.columns if column.required)
+            headers = ", ".join(column.label for column in sheet.columns if column.required)
             remedy = tr("Every case needs it, with: {headers}.", headers=headers)
             if sheet is TIME:
-                remedy += " Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step."
-            report.error((sheet.name, ""), tr("The sheet is missing or has no rows."), remedy)
+                remedy += " " + tr("Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step.")
+            report.error((sheet.label, ""), tr("The sheet is missing or has no rows."), remedy)
     check_names(tables)
     if grid := found.get(BY_YEAR):
         read_by_year(tables, marks.of(grid))
@@ -99,7 +100,7 @@ def _take_steps_from_stamps(tables: Tables) -> None:
         return
     for row in (*tables[TIME].rows[:1], *tables[CALENDAR].rows[:1]):
         message = tr(
-            "The time stamps at {key} make the steps of this case.", key="!".join(chronology.first.at(STAMP.key))
+            "The time stamps at {place} make the steps of this case.", place="!".join(chronology.first.at(STAMP.key))
         )
         tables.report.error(row.at(), message, tr("Clear the rows of this sheet."))
     names = tables.names
@@ -121,14 +122,15 @@ def _take_steps_from_stamps(tables: Tables) -> None:
 def is_result(grids: list[Grid]) -> bool:
     """Whether the grids are those of a result workbook."""
     names = {grid.name for grid in grids}
-    return names >= {"Summary", "Audit", "About"} or names >= {"Summary", "Chart data"}
+    marks = ("Summary", "Audit", "About"), ("Summary", "Chart data")
+    return any(all(names.intersection(spellings(name)) for name in own) for own in marks)
 
 
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     """Find the grid of each sheet by its name, and report the grids that match no sheet."""
     side_names = _side_file_names(grids)
     if is_result(grids):
-        raise refusal("Summary", tr("This is a result workbook."), tr("Name the case that it came from."))
+        raise refusal(tr_name("Summary"), tr("This is a result workbook."), tr("Name the case that it came from."))
     found: dict[Sheet, Grid] = {}
     english = _named_in_english(grids)
     for grid in grids:
@@ -152,15 +154,17 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
             report.error(
                 place,
                 tr("This is a second {sheet} sheet.", sheet=sheet.label),
-                tr("Merge it into '{found}'.", found=found[sheet].name),
+                tr("Merge it into '{sheet}'.", sheet=found[sheet].name),
             )
         elif sheet:
             found[sheet] = grid
             warn_of_unseen(grid, report)
             if is_translated and current_language() == language_of_sheets(grids) == ENGLISH:
                 report.warning(place, tr("The sheet is read as {sheet}.", sheet=sheet.label), own)
-        elif close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
-            report.error(place, tr("There is no sheet of this name."), f"Did you mean '{close}'? {own}")
+        elif close := nearest(grid.name, _sheet_names(grids), cutoff=0.8):
+            report.error(
+                place, tr("There is no sheet of this name."), tr("Did you mean '{close}'?", close=close) + " " + own
+            )
         else:
             report.warning(place, tr("The sheet is not known, and is not read."), own)
     return found
@@ -171,6 +175,12 @@ def _named_in_english(grids: list[Grid]) -> dict[Sheet | None, str]:
     names = {grid.stands_for or grid.name: grid.name for grid in grids if next(grid.filled_rows(), None) is not None}
     found = ((find_sheet(SHEETS, name), name) for name in names if name[:1] != "#")
     return {sheet: names[name] for sheet, name in found if sheet and is_english(name, sheet)}
+
+
+def _sheet_names(grids: list[Grid]) -> list[str]:
+    """List the sheets' names in English and in the workbook's own language, whatever that of the messages."""
+    with use_language(language_of_sheets(grids)):
+        return [name for sheet in SHEETS for name in (sheet.name, sheet.label)]
 
 
 def _side_file_names(grids: list[Grid]) -> set[str]:
@@ -196,7 +206,7 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
         name, _, unit = row.get("setting").removesuffix("]").partition("[")
         column = find_column(SETTING_ROWS, name)
         if column is None:
-            close = nearest(name, (column.name for column in SETTING_ROWS))
+            close = nearest_name(name, SETTING_ROWS)
             report.error(
                 row.at("setting"),
                 tr("There is no setting '{name}'.", name=name.strip()),
@@ -238,10 +248,10 @@ def _conversion_of_setting(
     found = [units.conversion(unit, column, row.at(key), report) for key, unit in stated.items()]
     if len({conversion.factor if conversion else 1 for conversion in found}) > 1:
         message = tr(
-            "{column} is stated both in '{after_name}' and in '{get}'.",
+            "{column} is stated both in '{unit}' and in '{other_unit}'.",
             column=column.label,
-            after_name=after_name,
-            get=row.get("unit"),
+            unit=after_name,
+            other_unit=row.get("unit"),
         )
         report.error(row.at("unit"), message, tr("Keep one of the two."))
     return next(filter(None, found), None)

@@ -19,7 +19,7 @@ def side_files(files: Table, folder: Path, code_page: str, report: Report) -> It
     for row in files.usable:
         if not (sheet := find_sheet(STEP_SHEETS, row.values["sheet"])):
             remedy = tr(
-                "Choose one of: {names}.", names=listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))
+                "Choose one of: {names}.", names=listed((sheet.label for sheet in STEP_SHEETS), most=len(STEP_SHEETS))
             )
             report.error(row.at("sheet"), tr("No file can add to '{sheet}'.", sheet=row.values["sheet"]), remedy)
         grid = read_beside(row.values["file"], row.at("file"), folder, report, row.get("code_page", code_page))
@@ -47,7 +47,9 @@ def read_beside(name: str, place: Place, folder: Path, report: Report, code_page
         try:
             grid = replace(read_csv(path, code_page), name=name)
         except InputError as error:
-            report.error(place, f"{name}: {error.problems[0].message}", error.problems[0].remedy)
+            report.error(
+                place, tr("{name}: {message}", name=name, message=error.problems[0].message), error.problems[0].remedy
+            )
             return None
         if len(grid.rows) > 1:
             return grid

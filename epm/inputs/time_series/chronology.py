@@ -126,7 +126,7 @@ def _refuse_footers(rows: list[Row], report: Report) -> None:
 def _is_a_year(run: Run, report: Report) -> bool:
     """Whether the rows are a year, or a part of one, with no step missing. A leap year may lack its 29 February."""
     if DAY % run.interval:
-        message = tr("The finest time stamps of the case are {interval:g} hours apart.", interval=run.interval / HOUR)
+        message = tr("The finest time stamps of the case are {hours:g} hours apart.", hours=run.interval / HOUR)
         remedy = tr("Give a year in steps that divide a day; or name Season in place of these.")
         report.error(run.rows[0].at(_KEY), message, remedy)
         return False
@@ -143,9 +143,9 @@ def _is_a_year(run: Run, report: Report) -> bool:
         for row, (earlier, later) in zip(run.rows[1:], pairwise(run.stamps), strict=True)
         if later != (due := earlier + run.interval) and not (is_leap_day(due) and later == due + DAY)
     ]
-    more = f" There are {len(gaps) - 1:,} more such gaps." if len(gaps) > _MOST_GAPS else ""
+    more = tr("There are {count:,} more such gaps.", count=len(gaps) - 1) if len(gaps) > _MOST_GAPS else ""
     for row, message in gaps[:1] if more else gaps:
-        report.error(row.at(_KEY), message + more, tr("Fill in what is missing, or fix the stamp."))
+        report.error(row.at(_KEY), f"{message} {more}".strip(), tr("Fill in what is missing, or fix the stamp."))
     seen: dict[tuple[int, ...], Row] = {}
     again = [row for row in run.rows if seen.setdefault(in_any_year(row.values[_KEY]), row) is not row]
     if again and not gaps:
@@ -191,7 +191,9 @@ def _cover(run: Run, chronology: Chronology, report: Report) -> None:
     year, are_dated = steps[len(steps) // 2].year, table.states_year and chronology.first.table.states_year
     if is_moved and are_dated and years[0] != year and "year" not in run.rows[0].values:
         message = tr(
-            "These rows are of {years}, and the steps of {year}. They are matched by date.", years=years[0], year=year
+            "These rows are of {own_year}, and the steps of {year}. They are matched by date.",
+            own_year=years[0],
+            year=year,
         )
         report.warning(place, message, tr("Check that this is meant: weather and weekdays differ."))
     if repeats_28_february:

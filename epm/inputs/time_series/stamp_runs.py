@@ -142,14 +142,14 @@ def _move_to_whole_steps(rows: list[Row], zone: tzinfo | None, report: Report) -
     if 2 * sum(map(bool, late)) > len(rows) > 1 and set(late) != {offset % unit}:
         for row, by in zip(rows, late, strict=True):
             row.values[_KEY] -= by
-        message = tr("Each row is used for the {unit:g} minutes in which it is stamped.", unit=unit / MINUTE)
+        message = tr("Each row is used for the {minutes:g} minutes in which it is stamped.", minutes=unit / MINUTE)
         report.note(
             rows[0].at(_KEY),
             tr(
-                "{message} So {stamps:%H:%M} is read as {other_stamps:%H:%M}.",
+                "{message} So {stamp:%H:%M} is read as {start:%H:%M}.",
                 message=message,
-                stamps=stamps[0],
-                other_stamps=stamps[0] - late[0],
+                stamp=stamps[0],
+                start=stamps[0] - late[0],
             ),
         )
 
@@ -239,7 +239,7 @@ def _in_finest_steps(rows: list[Row], report: Report) -> list[Row]:
         every += [row, *copies]
         table.rows += copies
     message = tr(
-        "The rows differ in length. Each is used for all its steps of {finest:g} minutes.", finest=finest / MINUTE
+        "The rows differ in length. Each is used for all its steps of {minutes:g} minutes.", minutes=finest / MINUTE
     )
     report.note(rows[0].at(_KEY), message)
     return every
@@ -271,8 +271,8 @@ def _move_to_starts(run: Run, in_stated_time: bool, report: Report) -> None:
         report.warning(
             place,
             tr(
-                "The stamps run from {stamps:%H:%M} to a midnight, so each is read as the end of its step.",
-                stamps=stamps[0],
+                "The stamps run from {first:%H:%M} to a midnight, so each is read as the end of its step.",
+                first=stamps[0],
             ),
             tr("If they are starts, move the last row to the top, with the date of the first."),
         )

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from epm.inputs.files import limits
+from epm.language import tr_noop
 
 _INDEX = re.compile(r"sharedStrings|styles|workbook\.|Content_Types|\.rels$|manifest", re.IGNORECASE)
 
@@ -22,10 +23,10 @@ def check_sizes(path: Path, archive: ZipFile, unread: Collection[str] | None = N
         raise BadZipFile
     if unread is not None:
         size = sum(part.file_size for part in parts if part.filename not in unread)
-        message = "Unpacked, the workbook takes {size} MB, and the limit is {most} MB."
+        message = tr_noop("Unpacked, the workbook takes {size} MB, and the limit is {most} MB.")
         limits.check_bytes(path, size, limits.UNPACKED_BYTES, message)
     size = sum(part.file_size for part in parts if _INDEX.search(part.filename))
-    message = "Unpacked, the workbook's list of texts and styles takes {size} MB, and the limit is {most} MB."
+    message = tr_noop("Unpacked, the workbook's list of texts and styles takes {size} MB, and the limit is {most} MB.")
     limits.check_bytes(path, size, limits.INDEX_BYTES, message)
 
 

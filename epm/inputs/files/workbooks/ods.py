@@ -8,7 +8,7 @@ from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, spelt_error
+from epm.inputs.base.grids import Grid, Percent, Span, error_cell, not_calculated, spelt_error
 from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.archives import check_sizes
 
@@ -94,7 +94,7 @@ def _value(cell: Element) -> Any:
         return error_cell(text)
     if kind in ("float", "percentage", "currency"):
         number = cell.get(f"{_OFFICE}value")
-        return NOT_CALCULATED if number is None else Percent(number) if kind == "percentage" else float(number)
+        return not_calculated() if number is None else Percent(number) if kind == "percentage" else float(number)
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
     if kind == "time" and (clock := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", ""))):
@@ -102,7 +102,7 @@ def _value(cell: Element) -> Any:
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if is_formula and not (kind or lines):
-        return NOT_CALCULATED
+        return not_calculated()
     return cell.get(f"{_OFFICE}string-value") or text or None
 
 

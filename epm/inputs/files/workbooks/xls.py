@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, is_percent_format, trimmed
+from epm.inputs.base.grids import Grid, Percent, Span, error_cell, is_percent_format, not_calculated, trimmed
 from epm.inputs.files.limits import Tally
 
 _LAST_DAY = 2_950_000  # near the year 9999
@@ -33,7 +33,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in in_percent:
             return Percent(cell.value)
         if is_uncalculated and (cell.ctype, cell.value) == (xlrd.XL_CELL_TEXT, ""):
-            return NOT_CALCULATED
+            return not_calculated()
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:

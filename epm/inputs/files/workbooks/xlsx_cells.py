@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from epm.inputs.base.grids import NOT_CALCULATED, Percent, error_cell, is_percent_format
+from epm.inputs.base.grids import Percent, error_cell, is_percent_format, not_calculated
 from epm.inputs.files.workbooks.archives import links_of
 
 BOOK = "xl/workbook.xml"
@@ -74,9 +74,9 @@ class Cells:
     def result(self, cell: Element) -> Any:
         """Return the result of a cell's formula."""
         if not cell.findtext(self._value) and cell.find(f"{self._namespace}is") is None:
-            return None if cell.get("t") == "str" else NOT_CALCULATED
+            return None if cell.get("t") == "str" else not_calculated()
         value = self.value(cell)
-        return NOT_CALCULATED if self._has_placeholders and value == 0 else value
+        return not_calculated() if self._has_placeholders and value == 0 else value
 
     def _parts(self, kind: str) -> list[str]:
         """List the file of this kind, if the archive has one."""

@@ -68,7 +68,7 @@ def spread_days(grid: Grid, header_row: int, sheet: Sheet, needs: SeriesNeeds, r
     place = grid.name, address(header_row, min(steps))
     report.note(place, tr("Each row is read as a day, with its steps across."))
     if unused := [to_label(header[at]) for at in others if at != names]:
-        report.note(place, tr("These columns are not used: {unused}.", unused=listed(unused)))
+        report.note(place, tr("These columns are not used: {names}.", names=listed(unused)))
 
 
 def _step_named(header: Any) -> Any:

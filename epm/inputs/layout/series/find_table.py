@@ -9,13 +9,13 @@ from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import is_date, read_clock, read_stamp
 from epm.inputs.layout.header_names import count_known, parse_header
 from epm.inputs.layout.series.stamp_columns import counted
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.columns import Sheet
 
-_LAYOUTS = (
-    "Below one header row, give a column for each series and a row for each step: with a time stamp, a date and an "
-    "hour, an hour of the year (1 to 8760 or 8784), or the Season, Day and Step of Time. Or give a row for each date, "
-    "with 24, 48 or 96 columns."
+_LAYOUTS = tr_noop(
+    "Below one header row, give a column for each series and a row for each step: with a time stamp, a "
+    "date and an hour, an hour of the year (1 to 8760 or 8784), or the Season, Day and Step of Time. Or "
+    "give a row for each date, with 24, 48 or 96 columns."
 )
 _ROWS_SEARCHED = 100
 _HEADER_ROWS = 3  # names, more names and units
@@ -185,4 +185,4 @@ def refuse_unknown_layout(
 
 
 def unknown_layout(cell: str, reason: str) -> BadLayout:
-    return BadLayout(cell, f"This layout cannot be read. {reason}", _LAYOUTS)
+    return BadLayout(cell, tr("This layout cannot be read. {reason}", reason=reason), tr(_LAYOUTS))

@@ -15,7 +15,7 @@ from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, Readings, read_clock,
 from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.layout.series.stamp_columns import TimeColumns, counted, whole
 from epm.language import tr
-from epm.schema.columns import STAMP
+from epm.schema.columns import STAMP, YEAR, find_column
 
 _YEARS_BY_DAYS = {365: COMMON_YEAR, 366: LEAP_YEAR}
 _STEPS_A_DAY = (24, 48, 96)
@@ -91,7 +91,7 @@ def _stamp_numbered_hours(grid: Grid, header_row: int, found: TimeColumns, repor
             grid.rows[number] = with_cell(row, at, start + (count - first) * length)
     grid.states_year, grid.rows[header_row] = False, with_cell(found.header, at, STAMP.name)
     message = tr(
-        "Number {first} is read as the first {seconds} minutes of 1 January.", first=first, seconds=length.seconds // 60
+        "Number {first} is read as the first {minutes} minutes of 1 January.", first=first, minutes=length.seconds // 60
     )
     report.note((grid.name, address(header_row, at)), message)
 
@@ -123,7 +123,8 @@ def _bad_stamp(grid: Grid, number: int, columns: list[int]) -> Unreadable:
     row = grid.rows[number]
     for at in columns:
         if isinstance(cell := spelt_error(cell_at(row, at)) or cell_at(row, at), Unreadable):
-            return replace(cell, message=cell.message.replace("The cell", f"The cell {grid.address(number, at)}"))
+            message = tr("The cell {cell} holds {content}.", cell=grid.address(number, at), content=cell.content)
+            return replace(cell, message=message) if cell.content else cell
     return Unreadable(tr("The row lacks a valid date or time of day."), tr("Give both as in the other rows."))
 
 
@@ -158,9 +159,9 @@ def _numbered_steps(found: TimeColumns) -> _Half | None:
         columns,
         read,
         tr(
-            "Number {usual} is read as the first {seconds} minutes of the day.",
-            usual=usual[0],
-            seconds=length.seconds // 60,
+            "Number {first} is read as the first {minutes} minutes of the day.",
+            first=usual[0],
+            minutes=length.seconds // 60,
         ),
     )
 
@@ -200,9 +201,7 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
         return {}
 
     note = (
-        tr("These dates are placed in a year that begins in {unstated}.", unstated=unstated)
-        if 0 in years or is_typical
-        else ""
+        tr("These dates are placed in a year that begins in {year}.", year=unstated) if 0 in years or is_typical else ""
     )
-    is_model_year_too = not is_typical and to_label(found.header[columns[-1]]).lower() == "year"
+    is_model_year_too = not is_typical and bool(find_column((YEAR,), to_label(found.header[columns[-1]])))
     return _Half(columns[:2] if is_model_year_too else columns, read, note, states_year=not note)

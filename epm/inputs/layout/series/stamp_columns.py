@@ -11,17 +11,19 @@ from epm.inputs.base.grids import Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import MINUTE, MONTHS, ORDERS, Readings, names_ends, read_clock, read_month, read_stamp
 from epm.language import tr
-from epm.schema.columns import header_key
+from epm.schema.columns import header_key, means
 
 _HEADERS = {
     "season": "season|saison",
-    "year": "year|ano|annee|année|jahr|anno|jaar",
+    "year": "year|ano|ann[eé]e|jahr|anno|jaar",
     "month": "month|mo|mois|mes|monat|mese|maand",
-    "day": "day(ofyear)?|doy|dy|jour|dia|tag|giorno|dag",
+    "day": "day(ofyear)?|doy|dy|jour(delann[eé]e)?|dia|tag|giorno|dag",
     "date": "date|fecha|datum|data",
-    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|pas|time|heure|hora|stunde|ora|uur",
+    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|time|hora|stunde|ora|uur|"
+    "heure(de(d[eé]but|fin))?|p[eé]riode|pas(detemps)?",
     "minute": "minute|minuto",
 }
+_COLUMNS = {"season": "Season", "year": "Year", "day": "Day", "hour": "Step"}  # as any language names them
 _SAMPLE = 5  # rows
 _FURTHEST_ZONE = timedelta(hours=14)  # from UTC
 
@@ -66,7 +68,9 @@ def counted(cell: Any) -> int | None:
 
 def _part_named(header: Any) -> str | None:
     key = header_key(re.sub(r"[(\[].*", "", to_label(header)))
-    return next((part for part, names in _HEADERS.items() if re.fullmatch(names, key)), None)
+    return next((part for part, names in _HEADERS.items() if re.fullmatch(names, key)), None) or next(
+        (part for part, name in _COLUMNS.items() if means(key, name)), None
+    )
 
 
 def _is_note(row: list[Any]) -> bool:

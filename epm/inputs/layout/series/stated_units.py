@@ -30,4 +30,4 @@ def stated_unit(text: str, sheet: Sheet) -> tuple[str, str]:
 
 
 def is_unit_header(header: str) -> bool:
-    return header.lower() in ("unit", "units", "uom", "currency", "unité", "unités")
+    return header.lower() in ("unit", "units", "uom", "currency", "unité", "unités", "devise", "monnaie")

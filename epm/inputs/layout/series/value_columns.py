@@ -9,6 +9,7 @@ from typing import Any
 
 from epm.inputs.base.grids import BadLayout, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.base.spelling import noun
 from epm.inputs.base.stamps import read_stamp
 from epm.inputs.base.units import Units
 from epm.inputs.layout.header_names import parse_header
@@ -17,20 +18,23 @@ from epm.inputs.layout.series.day_rows import NAMELESS
 from epm.inputs.layout.series.find_table import is_figure, refuse_unknown_layout
 from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.schema.columns import STAMP, Sheet, label_key
 from epm.schema.system import PRICE_SERIES
 
 _MISSING = {"-", "\u2013", "--", "n/a", "n/e", "na", "nan", "null"}
 # How downloads describe what a sheet holds, by the name of its value.
 _DESCRIBED = {"Demand": "load|demand|consumption", "Price": "price", "Inflow": "inflow"}
+# Tried only where no header is English, since a battery has a charge too.
+_DESCRIBED_IN_FRENCH = {"Demand": r"\bcharge|consommation", "Price": "prix", "Inflow": r"\bapport"}
 # Words that leave no doubt of what is described, unlike the rest of Residual load or Load shedding.
 _PLAIN_WORDS = re.compile(
     "value|loads?|demand|consumption|prices?|inflows?|actual|total|system|hourly|electric(al|ity)?|power|"
-    "day|ahead|spot|market|natural|in|of|for",
+    "day|ahead|spot|market|natural|in|of|for|"
+    "valeur|charge|demande|consommation|prix|apports?|r[eé]el(le)?|totale|horaire|[eé]lectrique|naturels|de|du|en",
     re.IGNORECASE,
 )
-_NAME_IT = "On Files, give the header under Column, and what it stands for under Name. Or rename it."
+_NAME_IT = tr_noop("On Files, give the header under Column, and what it stands for under Name. Or rename it.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ class _Column:
 
     @property
     def is_forecast(self) -> bool:
-        return "forecast" in self.header.lower()
+        return bool(re.search("forecast|pr[eé]vision", self.header.lower()))
 
 
 def is_missing(cell: Any) -> bool:
@@ -157,7 +161,7 @@ def _keep_year(grid: Grid, header_row: int, stamps: int | None, year: int) -> No
     if year not in years.values() or not grid.states_year:
         message = tr("The file has no time stamps of {year}.", year=year)
         if years and grid.states_year:
-            message += f" It runs from {min(years.values())} to {max(years.values())}."
+            message += " " + tr("It runs from {first} to {last}.", first=min(years.values()), last=max(years.values()))
         raise BadLayout("", message, tr("Correct or clear Data year on Files."))
     grid.rows = [row if years.get(number, year) == year else [] for number, row in enumerate(grid.rows)]
 
@@ -193,8 +197,10 @@ def _named_by_case(
 ) -> dict[_Column, str]:
     """Name the columns that only describe their values, as Actual Total Load does, by what the case lacks."""
     assert sheet.value
-    described = rf"^{NAMELESS}$|{_DESCRIBED.get(sheet.value.name, '^$')}"
-    found = [column for column in _actual(columns) if re.search(described, column.name, re.IGNORECASE)]
+    for nameless, described in ((NAMELESS, _DESCRIBED), ("Valeur", _DESCRIBED_IN_FRENCH)):
+        pattern = rf"^{nameless}$|{described.get(sheet.value.name, '^$')}"
+        if found := [column for column in _actual(columns) if re.search(pattern, column.name, re.IGNORECASE)]:
+            break
     # Where there is one column, the file's name or a column such as Area may say whose it is.
     texts = (column.cells[0] for column in columns if not column.has_figures)
     remarks = [PureWindowsPath(grid.name).stem, *(to_label(text) for text in texts if not is_missing(text))]
@@ -209,28 +215,32 @@ def _named_by_case(
     if is_guess:
         named = {found[0]: needs.lacking[0]}
     elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
-        message = tr("It is not clear which {across} the values are for.", across=sheet.across)
+        message = tr("It is not clear which {kind} the values are for.", kind=noun(sheet.across))
         raise BadLayout(
             grid.address(header_row, found[0].at), message, tr("Name the file on Files, and give its Name.")
         )
     for column, name in named.items():
         place = grid.name, grid.address(header_row, column.at)
         if grid.moved:
-            message = tr("The values are read as the {across} {name}.", across=sheet.across, name=name)
+            message = tr("The values are read as the {kind} {name}.", kind=noun(sheet.across), name=name)
         else:
             message = tr(
-                "'{header}' is read as the {across} {name}.", header=column.header, across=sheet.across, name=name
+                "'{header}' is read as the {kind} {name}.", header=column.header, kind=noun(sheet.across), name=name
             )
         if column.is_forecast:
             report.warning(
-                place, tr("{message} It is a forecast, and the table has no actual values.", message=message), _NAME_IT
+                place,
+                tr("{message} It is a forecast, and the table has no actual values.", message=message),
+                tr(_NAME_IT),
             )
         elif not _is_unambiguous(column, name, sheet):
             report.warning(
-                place, tr("{message} Its header may mean something else, or another unit.", message=message), _NAME_IT
+                place,
+                tr("{message} Its header may mean something else, or another unit.", message=message),
+                tr(_NAME_IT),
             )
         elif is_guess and len(needs.names) > 1:
-            report.warning(place, tr("{message} It is the only one that lacks values.", message=message), _NAME_IT)
+            report.warning(place, tr("{message} It is the only one that lacks values.", message=message), tr(_NAME_IT))
         else:
             report.note(place, message)
     return named
@@ -281,18 +291,18 @@ def _unknown(
     headers = listed(f"'{column.header}'" for column in figures)
     if not has_known and len(left_out) == len(others) and figures and needs.names:
         message = tr(
-            "No column is headed by a {across} of the case. The headers are: {headers}.",
-            across=sheet.across,
+            "No column is headed by a {kind} of the case. The headers are: {headers}.",
+            kind=noun(sheet.across),
             headers=headers,
         )
-        raise BadLayout(place[1], message, _NAME_IT)
+        raise BadLayout(place[1], message, tr(_NAME_IT))
     if doubtful := [f"'{column.header}'" for column in figures if not column.is_forecast]:
         message = tr(
-            "These columns name no {across} of the case, and are not read: {doubtful}.",
-            across=sheet.across,
-            doubtful=listed(doubtful),
+            "These columns name no {kind} of the case, and are not read: {headers}.",
+            kind=noun(sheet.across),
+            headers=listed(doubtful),
         )
-        remedy = tr("If one is a {across}, add it to the case. If not, start its header with #.", across=sheet.across)
+        remedy = tr("If one is a {kind}, add it to the case. If not, start its header with #.", kind=noun(sheet.across))
         report.warning(place, message, remedy)
     return left_out
 
