@@ -30,11 +30,17 @@ def money(amount: float, unit: str) -> str:
     if current_language() == ENGLISH:  # which counts in millions, however large the sum
         return f"{rounded(amount)} {unit}" if currency == unit else f"{currency} {rounded(amount)} million"
     if currency == unit:
-        return f"{rounded(amount)}\xa0{shown_unit(unit)}"
+        return f"{rounded(amount)}\xa0{price_unit(unit)}"
     sign = _SIGNS.get(currency, f"\xa0{currency}")
     if abs(amount) >= 999.5:
         return tr_context("thousand millions, before a currency", "{amount} bn", amount=rounded(amount / 1000)) + sign
     return tr_context("millions, before a currency", "{amount} m", amount=rounded(amount)) + sign
+
+
+def price_unit(unit: str) -> str:
+    """Writes a unit such as `USD/MWh` for a sentence, with the currency as `money` writes it."""
+    currency, slash, per = shown_unit(unit).partition("/")
+    return unit if current_language() == ENGLISH else _SIGNS.get(currency, currency) + slash + per
 
 
 def joined(items: Iterable[object], most: int = 6) -> str:

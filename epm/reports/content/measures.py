@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epm.case.time import Array
+from epm.language import tr
 from epm.results import Results
 from epm.results.frames import ratio
 from epm.results.standard.balances import margins_of, reserves
@@ -72,7 +73,7 @@ def _limits(results: Results, sheet: str) -> list[Held]:
 
 def in_tonnes(tonnes: Array) -> tuple[float, str]:
     """Chooses the unit of yearly emissions, and returns its size in tonnes and its name."""
-    return (1e6, "Mt CO2") if (abs(tonnes) >= 1e6).any() else (1e3, "kt CO2")
+    return (1e6, tr("Mt CO2")) if (abs(tonnes) >= 1e6).any() else (1e3, tr("kt CO2"))
 
 
 def tariff(results: Results) -> LongTable:

@@ -9,7 +9,7 @@ import numpy as np
 from epm.case.time import Array
 from epm.language import tr, tr_context, tr_name, tr_noop
 from epm.reports.content import measures
-from epm.reports.content.figures import joined, money, rounded
+from epm.reports.content.figures import joined, money, price_unit, rounded
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
 from epm.results.headlines import Headline, area_text, lole_target
@@ -234,7 +234,7 @@ def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
     tariff = measures.tariff(results)
     if not (ends := _ends(tariff.years, tariff.value("Cost-reflective tariff"))):
         return
-    (first, start, last, end), unit = ends, shown_unit(tariff.unit("Cost-reflective tariff"))
+    (first, start, last, end), unit = ends, price_unit(tariff.unit("Cost-reflective tariff"))
     if first == last:
         yield tr("A tariff that covers all costs is {start} {unit} in {first}.", start=start, unit=unit, first=first)
     else:

@@ -16,7 +16,7 @@ from epm.reports.labels import relabelled
 from epm.results.frames import decimals_for
 from epm.results.headlines import percent
 from epm.results.standard.layout import ITEM, NEGLIGIBLE, ROW, SECTION, UNIT, Row, StandardTable
-from epm.results.wording import shown_table, shown_unit
+from epm.results.wording import shown_header, shown_table, shown_unit
 
 DASHED = (Row.ITEM, Row.SUBTOTAL, Row.TOTAL)  # the rows that show a zero as a dash
 
@@ -39,7 +39,7 @@ def printed(standard: StandardTable) -> Printed:
     values = np.where(abs(values) < NEGLIGIBLE, 0.0, values)
     units = table[UNIT].tolist() if UNIT in table else [""] * len(table)
     if len(set(units)) == 1 and units[0]:
-        title, labels = f"{title} ({units[0]})", [header for header in labels if header != UNIT]
+        title, labels = f"{title} ({shown_unit(units[0])})", [header for header in labels if header != UNIT]
     decimals = _decimals(values, units)
     return Printed(title, labels, figures, values, [decimals[unit] for unit in units])
 
@@ -57,6 +57,8 @@ def _decimals(values: Array, units: Sequence[str]) -> dict[str, int]:
 def standard_table(standard: StandardTable) -> Table:
     table, (title, labels, figures, values, decimals) = standard.table, printed(standard)
     lines, last_section = [], ""
+    if UNIT in table:
+        table = table.assign(**{UNIT: table[UNIT].map(shown_unit)})
     rows = table[SECTION], table[ROW], table[labels].to_numpy().tolist(), values.tolist(), decimals
     for section, role, texts, numbers, places in zip(*rows, strict=True):
         if section and section != last_section:
@@ -67,7 +69,7 @@ def standard_table(standard: StandardTable) -> Table:
             for number in numbers
         )
         lines.append(Line([*map(str, texts), *shown], role))
-    headers = ["" if header == ITEM else str(header) for header in (*labels, *figures)]
+    headers = ["" if header == ITEM else shown_header(str(header)) for header in (*labels, *figures)]
     is_figure = [at >= len(labels) for at in range(len(headers))]
     return Table(title, headers, is_figure, lines, standard.notes, keys=len(labels) if UNIT in table else 2)
 
