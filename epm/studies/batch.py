@@ -27,6 +27,7 @@ from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
 from epm.studies.solving import Solving
 from epm.studies.store import Store
+from epm.studies.words import about
 
 Call = Callable[..., Any]  # calls a function with its arguments, in another process or on a Dask cluster
 _IDLE_SECONDS = 30.0  # after which an idle worker process ends
@@ -48,7 +49,7 @@ def run_batch(
         given["language"] = current_language()
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
     for warning in study.warnings:
-        tell(f"warning: {warning}")
+        tell(about(tr("warning"), warning))
     store.describe(list(study.variations.values()), fingerprints)
     searches_longer = solving.time_limit is not None  # only then can a run get further than it did
     waiting = [each for each in chosen if not store.holds(each.name, options, needs_proof=searches_longer)]
@@ -96,7 +97,7 @@ def _job_count(
         warning = tr(
             "{count} runs at once may not fit in memory. There is room for {fitting}", count=count, fitting=fitting
         )
-        tell(f"warning: {warning}")
+        tell(about(tr("warning"), warning))
         return count
     tell(tr("There is memory for only {fitting} of these runs at once", fitting=fitting))
     return fitting

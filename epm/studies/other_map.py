@@ -11,6 +11,7 @@ from epm.inputs.tables.map_file import read_map, warn_of_unplaced
 from epm.language import tr
 from epm.results.geography import BORDERS, PLACES, borders, places, points_in
 from epm.studies.runs import Run, Runs
+from epm.studies.words import about
 
 
 def with_map(runs: Runs | None, path: Path, tell: Callable[[str], None]) -> Runs:
@@ -33,5 +34,5 @@ def with_map(runs: Runs | None, path: Path, tell: Callable[[str], None]) -> Runs
 
     changed = runs.with_each(mapped)
     for problem in report.problems:
-        tell(f"{problem.level}: {problem}")
+        tell(about(tr(problem.level), str(problem)))
     return changed
