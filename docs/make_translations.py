@@ -7,6 +7,7 @@ New messages are added with no translation, and stay in English until they get o
 """
 
 import ast
+import re
 import sys
 from collections.abc import Iterator
 
@@ -15,6 +16,10 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 from typer.main import get_command
 
+from epm.case.assets import AssetKind
+from epm.case.commitment import CHARGE
+from epm.case.costs import COMPONENTS
+from epm.case.firm import Basis
 from epm.case.names import Constraint, TotalLimit, in_words
 from epm.cli import app
 from epm.cli.help import help_texts
@@ -25,6 +30,8 @@ from epm.schema.settings import SETTING_ROWS
 from epm.schema.units import UNIT_CONTEXT, UNIT_WORDS
 
 PACKAGE = FOLDER.parent
+TABLE_MAKERS = "results/*.py", "finance/*.py", "audit/*.py", "features/*/results.py", "features/*/audit.py"
+NO_NAME = re.compile(r"[MG]W\S*|UTC|Int64|[A-Z]{6,}")  # units, a type of pandas, and the hooks of features
 Entry = tuple[str | tuple[str, ...], str | None, str]  # a message, its context, and where it is from
 
 
@@ -64,6 +71,32 @@ def declared_results() -> Iterator[Entry]:
     for table in result_tables().values():
         yield table.name, NAME, "results"
         yield table.holds, None, "results"
+    yield from ((str(label), NAME, "results") for label in (*COMPONENTS, *AssetKind, *Basis, CHARGE))
+
+
+def in_result_tables() -> Iterator[Entry]:
+    """Yields the headers and labels in the modules that make result tables: each text there that is written as a name.
+
+    A name starts with a capital and is no sentence. A label in lower case is marked with `tr_name_noop` instead.
+    """
+
+    def texts(node: ast.AST) -> Iterator[str]:
+        match node:
+            case ast.Constant(str(text)):
+                yield text
+            case ast.JoinedStr() | ast.Raise() | ast.Expr(ast.Constant()):
+                pass
+            case ast.Call(ast.Name("tr" | "tr_noop" | "tr_plural" | "tr_context" | "Headline")):
+                pass
+            case _:
+                for child in ast.iter_child_nodes(node):
+                    yield from texts(child)
+
+    for path in sorted(path for pattern in TABLE_MAKERS for path in PACKAGE.glob(pattern)):
+        if path.name not in ("headlines.py", "wording.py", "formulas.py"):
+            for text in texts(ast.parse(path.read_text(encoding="utf-8"))):
+                if re.fullmatch(r"[A-Z][^{}]*[^.]", name := text.partition(" [")[0]) and not NO_NAME.fullmatch(name):
+                    yield name, NAME, "results"
 
 
 def declared_constraints() -> Iterator[Entry]:
@@ -85,6 +118,7 @@ def template() -> Catalog:
     for message, context, source in (
         *declared_inputs(),
         *declared_results(),
+        *in_result_tables(),
         *declared_constraints(),
         *declared_commands(),
         *marked(),

@@ -26,6 +26,7 @@ from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
 from epm.studies.earlier_plan import PLAN_TABLES, EarlierPlan
 from epm.studies.inputs import PACKED, packed_text
+from epm.studies.written_names import read_in_english
 
 if TYPE_CHECKING:
     from epm.results import Results
@@ -161,9 +162,9 @@ def _refuse_import_options(source: object, reading: Reading) -> None:
 def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:
     if isinstance(plan, str | os.PathLike):
         path = Path(plan)
-        return EarlierPlan(read_workbook(path, only=PLAN_TABLES), path.name, partial(_packed_inputs, path))
+        return EarlierPlan(read_in_english(path, PLAN_TABLES), path.name, partial(_packed_inputs, path))
     return EarlierPlan.of(plan.name, plan.tables, plan.packed_inputs)
 
 
 def _packed_inputs(path: Path) -> str:
-    return packed_text(row for grid in read_workbook(path, only=(PACKED,)) for row in grid.rows)
+    return packed_text(row for grid in read_in_english(path, [PACKED]) for row in grid.rows)

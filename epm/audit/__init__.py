@@ -22,7 +22,7 @@ from epm.audit import (
 )
 from epm.audit.books import Books
 from epm.case import Case
-from epm.language import tr
+from epm.language import tr, tr_name, tr_name_noop
 from epm.schema.settings import INTEGER_BUILDS
 
 
@@ -79,15 +79,15 @@ def _findings(books: Books) -> Findings:
     for name, check in books.checks.items():
         unit = check.unit.replace("money", books.case.settings.currency)
         if check.worst > 1:
-            rows.append([name, "failed", check.count, check.largest, unit, check.where])
+            rows.append([name, tr_name_noop("failed"), check.count, check.largest, unit, check.where])
             failure = tr(
                 "The audit failed: '{name}' does not hold for {where}. Do not rely on these results.",
-                name=name,
+                name=tr_name(name),
                 where=check.where,
             )
             failures.append(failure)
         elif check.count:
-            rows.append([name, "passed", check.count, check.largest, unit, ""])
-    rows += ([flag, "flagged", None, None, "", ""] for flag in books.flags)
+            rows.append([name, tr_name_noop("passed"), check.count, check.largest, unit, ""])
+    rows += ([flag, tr_name_noop("flagged"), None, None, "", ""] for flag in books.flags)
     table = pd.DataFrame(rows, columns=["Check", "Result", "Values checked", "Largest error", "Unit", "Where"])
     return Findings(table, failures, books.flags)

@@ -7,6 +7,7 @@ import numpy as np
 from epm import features
 from epm.audit.books import Books
 from epm.case.time import Array
+from epm.language import tr
 from epm.schema.columns import POWER
 
 _SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
@@ -51,7 +52,10 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
 
 def check_carriers(books: Books) -> None:
     for pool in books.case.pools:
-        who, units = f"{pool.carrier} in {pool.name}", [unit for unit in books.case.units if unit.zone in pool.zones]
+        who, units = (
+            tr("{name} in {place}", name=pool.carrier, place=pool.name),
+            [unit for unit in books.case.units if unit.zone in pool.zones],
+        )
         own = [unit for unit in units if unit.carrier == pool.carrier]
         unmet = books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]
         supplied = sum((books.output_of(unit) * unit.efficiency[:, None] for unit in own), unmet)

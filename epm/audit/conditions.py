@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from epm.audit.books import Books
+from epm.language import tr
 
 
 def check_conditions(books: Books, each: Sequence[tuple[str, float, Mapping[str, pd.DataFrame]]], npv: float) -> None:
@@ -14,7 +15,10 @@ def check_conditions(books: Books, each: Sequence[tuple[str, float, Mapping[str,
         own = Books(books.case, tables)
         expected += chance * 1e6 * float(own.table("Costs")["Discounted"].sum())
         for asset in books.case.assets.values():
-            check, where = "Capacity is the same in every hydro condition", f"{asset.name} in {name}"
+            check, where = (
+                "Capacity is the same in every hydro condition",
+                tr("{name} in {place}", name=asset.name, place=name),
+            )
             books.equal(check, asset.kind.unit, where, own.capacity_of(asset), books.capacity_of(asset))
     paid = 1e6 * books.table("Costs")["Discounted"]
     size = float(paid.abs().sum())

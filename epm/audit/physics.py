@@ -7,7 +7,8 @@ from epm.audit.storage import check_state_of_charge
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.plants import Plant, Pond, Storage
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import number_text, tr, tr_name
+from epm.schema.columns import POWER
 
 _WORTH_REPORTING = 1e-3  # MWh a year
 
@@ -118,13 +119,23 @@ def check_trade(books: Books) -> None:
         looped = np.minimum(flows[0], flows[1] / there)
         _flag(
             books,
-            tr("The line {line} carries {carrier} both ways at once.", line=line.name, carrier=line.carrier),
+            tr(
+                "The line {line} carries {carrier} both ways at once.",
+                line=line.name,
+                carrier=tr_name(POWER) if line.carrier == POWER else line.carrier,
+            ),
             looped,
             1 - there * back,
         )
     for ends, least in case.minimum_flows.items():
         sent = sum(books.sent_on(line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
-        books.at_most("Minimum flows are sent", "MW", " to ".join(ends), least[:, None], sent)
+        books.at_most(
+            "Minimum flows are sent",
+            "MW",
+            tr("{sender} to {receiver}", sender=ends[0], receiver=ends[1]),
+            least[:, None],
+            sent,
+        )
     for group in case.line_groups:
         net = sum(sign * books.sent_on(*way) for way, sign in group.signs.items())
         limit = group.limit[:, case.time.season_of]
@@ -143,7 +154,7 @@ def _flag(books: Books, sentence: str, looped: Array, lost: Array | float) -> No
     if moved.max() > _WORTH_REPORTING:
         worst = int(moved.argmax())
         energy, year = wasted[worst] or moved[worst], books.case.periods[worst].year
-        amount = f"{energy:,.0f}" if energy >= 1e5 else f"{energy:,.6g}"
+        amount = number_text(energy, ",.0f" if energy >= 1e5 else ",.6g")
         if wasted[worst] > 0:
             sentences = [sentence, tr("This wastes {amount} MWh in {year}.", amount=amount, year=year)]
         else:

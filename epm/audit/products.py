@@ -10,6 +10,7 @@ from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant
 from epm.case.reserves import Need
 from epm.case.time import Array
+from epm.language import tr
 
 _WHO = "Reserve is held only by those who may"
 
@@ -82,7 +83,7 @@ def _check_need(books: Books, need: Need, exposed: dict[Plant, Array]) -> None:
         needed += (need.of_capacity.get(plant.name, none) * books.capacity_of(plant.asset))[:, None]
         for kind in ("Spinning", "Standby"):
             held[kind] += books.figures("Providers by step", kind, "Product", "Plant")[product.name, plant.name]
-    needed, who = np.maximum(needed, need.floor[:, None]), f"{product.name} in {area.name}"
+    needed, who = np.maximum(needed, need.floor[:, None]), tr("{name} in {place}", name=product.name, place=area.name)
     key = product.name, area.country, area.zone
     stated = {
         column: books.figures("Products by step", column, "Product", "Country", "Zone")[key]

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epm.language import tr_name
+
 FIRST_COLUMN = 2  # after the label and the unit
 FIRST_ROW = 3  # after the title, the note and an empty row
 _COMPARISON, _SUM, _PRODUCT, _ATOM = range(4)
@@ -92,6 +94,11 @@ def level_payment(rate: Term, years: Term, amount: Term) -> Term:
     return Term(call.values, call.text, _SUM)
 
 
+def sheet_prefix(title: str) -> str:
+    """Returns what comes before a cell's address in a formula on another sheet."""
+    return "'" + title.replace("'", "''") + "'!"
+
+
 def column_name(column: int) -> str:
     return (column_name(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
@@ -102,6 +109,7 @@ class Line(Term):
     def __init__(self, page: "Page", label: str, unit: str, style: str) -> None:
         super().__init__(np.zeros(len(page.calendar)), self._cell)
         self.page, self.label, self.unit, self.style, self.row = page, label, unit, style, page.next_row
+        self.subject = ""  # the user's name of a fuel, which follows the label
         self.formula: Term | None = None  # it has none if its values are given
 
     def _cell(self, page: "Page", at: int) -> str:
@@ -143,7 +151,7 @@ class Cell(NamedTuple):
 
 
 class Record(NamedTuple):
-    """A row of figures that do not go by year."""
+    """A row of figures that do not go by year. Its label is as it is written, since it may be a user's name."""
 
     label: str
     unit: str
@@ -151,7 +159,7 @@ class Record(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """A row that begins a section, and may name its columns."""
+    """A row that begins a section, and may name its columns. Its label is as it is written."""
 
     label: str
     columns: Sequence[str] = ()
@@ -159,7 +167,10 @@ class Heading(NamedTuple):
 
 @dataclass(eq=False)
 class Page:
-    """A sheet whose columns are a label, a unit, and the years of the calendar from the index `first`."""
+    """A sheet whose columns are a label, a unit, and the years of the calendar from the index `first`.
+
+    Its name and the labels of its lines are English, and are translated as names where they are written.
+    """
 
     name: str
     note: str
@@ -178,7 +189,7 @@ class Page:
         return [row for row in self.rows if isinstance(row, Line) and row is not self.years]
 
     def prefix(self, seen_from: "Page") -> str:
-        return "" if seen_from is self else f"'{self.name}'!"
+        return "" if seen_from is self else sheet_prefix(tr_name(self.name))
 
     def column(self, at: int) -> str:
         return column_name(FIRST_COLUMN + at - self.first)
@@ -230,7 +241,7 @@ class Page:
             return _term(0)
 
         def text(page: Page, at: int) -> str:
-            sheet, column = self.prefix(page), self.column(at)
-            return f'SUMIF({sheet}$A:$A,"{label}",{sheet}{column}:{column})'
+            sheet, column, shown = self.prefix(page), self.column(at), tr_name(label)
+            return f'SUMIF({sheet}$A:$A,"{shown}",{sheet}{column}:{column})'
 
         return Term(np.sum(lines, axis=0), text)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from epm.finance.basis import LOCAL
 from epm.finance.formulas import Line, Page, Term, added, choose, greatest, level_payment
+from epm.language import tr_name_noop
 
-OWN = "million, as financed"
+OWN = tr_name_noop("million, as financed")
 
 
 class Terms(NamedTuple):

@@ -10,11 +10,13 @@ from epm.finance import basis as items
 from epm.finance.basis import LOCAL, PER_KWH, RATE, REAL, Basis, Item
 from epm.finance.formulas import BLANK, Cell, Line, Page, Term, added, choose, greatest, least
 from epm.finance.projects import Prices, Project, Terms
-from epm.language import tr
+from epm.language import tr, tr_name, tr_noop
 
 _ZERO = 1e-9  # what rounding leaves of a loan that is repaid
-_NOMINAL = "Money is nominal. Every figure is a formula over the sheets Finance inputs and Plan quantities."
-_OF_GROUPS = "One block for each group of new projects with the same terms. Balances are in its currency of financing."
+_NOMINAL = tr_noop("Money is nominal. Every figure is a formula over the sheets Finance inputs and Plan quantities.")
+_OF_GROUPS = tr_noop(
+    "One block for each group of new projects with the same terms. Balances are in its currency of financing."
+)
 _SINGLE = (
     *(items.BASE_RATE, items.BY_CASH, items.FOREIGN_OM),
     *(items.OPENING_BASE, items.REMAINING_LIFE, items.OPENING_RETURN, items.OPENING_EQUITY, items.EQUITY_RETURN),
@@ -41,17 +43,15 @@ class Statements:
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self._basis = basis = Basis(tables)
         self._price_year, self._start = int(basis.figure(items.PRICE_YEAR)), int(basis.figure(items.FIRST_YEAR))
-        calendar, constant = (
-            basis.calendar,
-            tr("Constant prices are those of {price_year}.", price_year=self._price_year),
-        )
-        self.inputs = Page("Finance inputs", f"Change the yellow cells: the plan stays as it is. {constant}", calendar)
-        self.quantities = Page("Plan quantities", f"These come from the solve. {constant}", calendar).with_years()
-        self.costs = Page("Prices and costs", _NOMINAL, calendar).with_years()
-        self.utility = Page("Utility projects", _OF_GROUPS, calendar).with_years()
-        self.ipps = Page("IPP projects", _OF_GROUPS, calendar).with_years()
-        self.funding = Page("Funding plan", _NOMINAL, calendar).with_years()
-        self.tariff = Page("Revenue and tariff", _NOMINAL, calendar, calendar.index(self._start)).with_years()
+        calendar, constant = basis.calendar, tr("Constant prices are those of {year}.", year=self._price_year)
+        to_change, solved = tr("Change the yellow cells: the plan stays as it is."), tr("These come from the solve.")
+        self.inputs = Page("Finance inputs", f"{to_change} {constant}", calendar)
+        self.quantities = Page("Plan quantities", f"{solved} {constant}", calendar).with_years()
+        self.costs = Page("Prices and costs", tr(_NOMINAL), calendar).with_years()
+        self.utility = Page("Utility projects", tr(_OF_GROUPS), calendar).with_years()
+        self.ipps = Page("IPP projects", tr(_OF_GROUPS), calendar).with_years()
+        self.funding = Page("Funding plan", tr(_NOMINAL), calendar).with_years()
+        self.tariff = Page("Revenue and tariff", tr(_NOMINAL), calendar, calendar.index(self._start)).with_years()
         self._of: dict[Item, Term] = {}
         self._fuel_shares: dict[str, Term] = {}
         self._terms: dict[str, list[Term]] = {}
@@ -73,17 +73,19 @@ class Statements:
     def _add_inputs(self) -> None:
         page, basis = self.inputs, self._basis
 
-        def single(label: str, item: Item, subject: str = "") -> Term:
-            return page.record(label, item.unit, [Cell(basis.figure(item, subject), item.unit)])[0]
+        def single(item: Item, subject: str = "") -> Term:
+            return page.record(
+                written_label(item.name, subject), item.unit, [Cell(basis.figure(item, subject), item.unit)]
+            )[0]
 
-        page.heading("General")
-        self._of |= {item: single(item.name, item) for item in _SINGLE}
+        page.heading(tr_name("General"))
+        self._of |= {item: single(item) for item in _SINGLE}
         for fuel in basis.subjects(items.FOREIGN_FUEL):
-            self._fuel_shares[fuel] = single(_of_fuel(items.FOREIGN_FUEL, fuel), items.FOREIGN_FUEL, fuel)
-        page.heading("Terms of new projects", [item.name for item in items.TERMS])
+            self._fuel_shares[fuel] = single(items.FOREIGN_FUEL, fuel)
+        page.heading(tr_name("Terms of new projects"), [tr_name(item.name) for item in items.TERMS])
         for name in basis.subjects(items.IS_IPP):
             cells = [Cell(basis.figure(item, name), item.unit) for item in items.TERMS]
-            self._terms[name] = page.record(name, self._owner(name), cells)
+            self._terms[name] = page.record(name, tr_name(self._owner(name)), cells)
         page.with_years()
         for item in _YEARLY:
             style = "optional input" if item in (items.GIVEN_RATE, items.GIVEN_TARIFF) else "input"
@@ -95,13 +97,14 @@ class Statements:
     def _add_prices(self) -> None:
         page, of = self.costs, self._of
 
-        def index(name: str, inflation: Term) -> Line:
-            level = page.running(f"{name} price level", "index", lambda before: before * (1 + inflation), at_first=1)
-            return page.line(f"{name} price index", "index", level / level.in_year(self._price_year))
+        def index(of_level: str, of_index: str, inflation: Term) -> Line:
+            level = page.running(of_level, "index", lambda before: before * (1 + inflation), at_first=1)
+            return page.line(of_index, "index", level / level.in_year(self._price_year))
 
-        page.heading("Prices")
+        page.heading(tr_name("Prices"))
         at_home, abroad = 1 + of[items.LOCAL_INFLATION], 1 + of[items.FOREIGN_INFLATION]
-        local, foreign = index("Local", of[items.LOCAL_INFLATION]), index("Foreign", of[items.FOREIGN_INFLATION])
+        local = index("Local price level", "Local price index", of[items.LOCAL_INFLATION])
+        foreign = index("Foreign price level", "Foreign price index", of[items.FOREIGN_INFLATION])
         given, base, tariff = of[items.GIVEN_RATE], of[items.BASE_RATE], of[items.GIVEN_TARIFF]
 
         def exchange_rate(before: Term) -> Term:
@@ -119,15 +122,16 @@ class Statements:
 
     def _add_fuel(self) -> None:
         page, prices = self.costs, self._prices
-        page.heading("Fuel")
+        page.heading(tr_name("Fuel"))
         self._fuel: dict[Item, Term] = {}
         abroad = []
         for item in (items.FUEL, items.IPP_FUEL):
             costs = []
             for fuel, share in self._fuel_shares.items():
                 if (series := self._basis.series(item, fuel)).any():
-                    real = self.quantities.given(_of_fuel(item, fuel), item.unit, series)
+                    real = self.quantities.given(*item, series)
                     costs.append(page.line(real.label, LOCAL, real * prices.mixed(share)))
+                    real.subject = costs[-1].subject = fuel
                     abroad.append(real * share)
             self._fuel[item] = added(costs)
         self._foreign_fuel = page.line("Foreign part of all fuel", LOCAL, added(abroad) * prices.foreign)
@@ -139,9 +143,9 @@ class Statements:
         planned = [
             self.quantities.given(*item, self._basis.series(item, name)) for item in (items.CAPEX, items.FINISHED)
         ]
-        page.heading(name, [item.name for item in items.TERMS])
+        page.heading(name, [tr_name(item.name) for item in items.TERMS])
         cells = [Cell(term, item.unit) for term, item in zip(self._terms[name], items.TERMS, strict=True)]
-        terms, first = Terms(*page.record("Terms, from Finance inputs", "", cells)), len(page.rows)
+        terms, first = Terms(*page.record(tr("Terms, from Finance inputs"), "", cells)), len(page.rows)
         project = Project(page, terms, self._prices, *planned)
         if owner == "IPP":
             project.as_ipp()
@@ -156,14 +160,14 @@ class Statements:
         page, utility, ipps = self.funding, self.utility, self.ipps
         page.line("Exchange rate", RATE, self._prices.rate)
         page.line("Capex at constant prices", REAL, self.quantities.total(items.CAPEX.name))
-        page.heading("Uses of funds")
+        page.heading(tr_name("Uses of funds"))
         uses = {
             "Capex of the utility": utility.total("Capex"),
             "Capex of IPPs": ipps.total("Capex"),
             "Interest during construction": self._of_all("Interest during construction"),
         }
         _summed(page, "Disbursement", uses)
-        page.heading("Sources of funds")
+        page.heading(tr_name("Sources of funds"))
         sources = {
             "Loans to the utility": utility.total("Loans drawn"),
             "Equity of the utility": utility.total("Equity paid in"),
@@ -171,7 +175,7 @@ class Statements:
             "Equity of IPPs": ipps.total("Equity paid in"),
         }
         _summed(page, "Funds raised", sources)
-        page.heading("Debt of the utility")
+        page.heading(tr_name("Debt of the utility"))
         existing = page.line("Existing debt service", LOCAL, self._of[items.EXISTING_DEBT] * self._prices.rate)
         new = [page.line(label, LOCAL, utility.total(label)) for label in ("Interest", "Repayment")]
         self._existing_debt, self._debt_service = (
@@ -182,7 +186,7 @@ class Statements:
 
     def _add_foreign_exchange(self) -> None:
         page, of, prices = self.funding, self._of, self._prices
-        page.heading("Foreign exchange, for the utility and the IPPs")
+        page.heading(tr_name("Foreign exchange, for the utility and the IPPs"))
         contracts = added(of[item] for item in (items.CONTRACTS, items.TAKE_OR_PAY, items.ANNUITIES))
         needs = {
             "For capex": self._of_all("Foreign part of capex"),
@@ -203,14 +207,14 @@ class Statements:
         sold = least(served, (served + of[items.PLAN_LOSSES]) * (1 - of[items.LOSSES]))
         sales = page.line("Sales", "GWh", sold)
         self._paid_for = page.line("Sales that are paid for", "GWh", sales * of[items.COLLECTION])
-        page.heading("Payments to IPPs")
+        page.heading(tr_name("Payments to IPPs"))
         to_ipps = {
             "Capacity payments to new IPPs": self.ipps.total("Capacity payment"),
             "Power contracts": of[items.CONTRACTS] * prices.foreign,
             "Fuel and O&M of IPPs": self._fuel[items.IPP_FUEL] + of[items.IPP_OM] * om_price,
         }
         ipp_payments = _summed(page, "IPP payments", to_ipps)
-        page.heading("Other operating costs")
+        page.heading(tr_name("Other operating costs"))
         costs = {
             "Fuel": self._fuel[items.FUEL],
             "O&M": of[items.OM] * om_price,
@@ -222,7 +226,7 @@ class Statements:
 
     def _add_requirements(self, operating: Line) -> tuple[Line, Line]:
         page, of, utility = self.tariff, self._of, self.utility
-        page.heading("Added to that, by rate base")
+        page.heading(tr_name("Added to that, by rate base"))
         yearly = of[items.OPENING_BASE] / of[items.REMAINING_LIFE]
         left = greatest(0, of[items.OPENING_BASE] - yearly * (page.years - self._start))
         existing = page.line("Rate base of existing assets", LOCAL, left, "memo")
@@ -233,7 +237,7 @@ class Statements:
             "Tax by rate base": utility.total("Tax by rate base"),
         }
         by_rate_base = _summed(page, "Requirement by rate base", capital, operating)
-        page.heading("Or added to it, by cash needs")
+        page.heading(tr_name("Or added to it, by cash needs"))
         on_existing = of[items.OPENING_EQUITY] * of[items.EQUITY_RETURN]
         cash = {
             "Debt service": self._debt_service,
@@ -248,14 +252,14 @@ class Statements:
         def per_kwh(amount: Term) -> Term:
             return choose(paid_for > 0, amount / paid_for, BLANK)
 
-        page.heading("Tariff")
+        page.heading(tr_name("Tariff"))
         page.line("Tariff by rate base", PER_KWH, per_kwh(by_rate_base))
         page.line("Tariff by cash needs", PER_KWH, per_kwh(by_cash))
         required = page.line("Revenue requirement", LOCAL, choose(self._of[items.BY_CASH] > 0, by_cash, by_rate_base))
         page.line("Cost-reflective tariff", PER_KWH, per_kwh(required), "total")
         page.line("Tariff at constant prices", PER_KWH, per_kwh(required / self._local_index))
         page.line("Tariff in foreign currency", "$/MWh", per_kwh(required * 1000 / self._prices.rate))
-        page.heading("The given tariff path")
+        page.heading(tr_name("The given tariff path"))
         page.line("Given tariff", PER_KWH, choose(path > 0, path, BLANK))
         revenue = page.line("Revenue collected", LOCAL, choose(path > 0, path * paid_for, BLANK))
         page.line("Subsidy", LOCAL, choose(path > 0, greatest(0, required - revenue), BLANK), "total")
@@ -286,5 +290,5 @@ def _summed(page: Page, label: str, parts: Mapping[str, Term], *earlier: Line) -
     return page.line(label, LOCAL, added([*earlier, *lines]), "total")
 
 
-def _of_fuel(item: Item, fuel: str) -> str:
-    return f"{item.name}: {fuel}" if fuel else item.name
+def written_label(label: str, fuel: str) -> str:
+    return tr("{item}: {fuel}", item=tr_name(label), fuel=fuel) if fuel else tr_name(label)

@@ -10,7 +10,7 @@ from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import listed
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import typed
-from epm.language import tr
+from epm.language import tr, tr_name_noop
 from epm.reports.added_sheets import check_copy, write_with_sheets
 from epm.results.headlines import Headline
 from epm.schema.assets import CREDIT_CURVES
@@ -58,7 +58,10 @@ def with_curves_written(
     return replace(
         found,
         warnings=[*warnings, *found.warnings],
-        headlines=[*found.headlines, Headline(CREDIT_CURVES.name, "written", remark=f"in {written}")],
+        headlines=[
+            *found.headlines,
+            Headline(CREDIT_CURVES.name, tr_name_noop("written"), remark=tr("in {file}", file=written)),
+        ],
         figures=found.figures | {"copy": str(written)},
     )
 

@@ -10,11 +10,12 @@ import pandas as pd
 
 from epm.finance.basis import BASIS, LOCAL, TERMS, in_currencies
 from epm.finance.formulas import FIRST_COLUMN, FIRST_ROW, Cell, Heading, Line, Page, Record, Term, column_name
-from epm.finance.statements import Statements
-from epm.language import tr
+from epm.finance.statements import Statements, written_label
+from epm.language import tr, tr_name
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, TITLE, Book, Formula, put
 from epm.results import Results
 from epm.results.frames import decimals_for
+from epm.results.wording import shown_unit
 
 _INPUT = {"font_color": "#0000FF", "bg_color": "#FFF2CC", "border": 1, "border_color": "#D9D9D9"}
 _SECTION = {"bold": True, "font_color": NAVY, "bg_color": BLUE, "valign": "vcenter"}
@@ -49,7 +50,7 @@ class _Writer:
 
     def __init__(self, book: Book, page: Page, units: partial[str]) -> None:
         self._book, self._page, self._units = book, page, units
-        self.sheet = sheet = book.sheet(page.name)
+        self.sheet = sheet = book.sheet(tr_name(page.name))
         self._years = range(page.first, len(page.calendar))
         headings = (len(row.columns) for row in page.rows if isinstance(row, Heading))
         self._columns = max([len(self._years), *headings])
@@ -59,7 +60,7 @@ class _Writer:
         sheet.set_column(0, 0, 42)
         sheet.set_column(1, 1, 17)
         sheet.set_column(FIRST_COLUMN, FIRST_COLUMN + self._columns - 1, max(9, len(f"{self._money:,.0f}") + 2))
-        put(sheet, 0, 0, page.name, book.format(TITLE))
+        put(sheet, 0, 0, tr_name(page.name), book.format(TITLE))
         put(sheet, 1, 0, page.note, book.format(font_color=GREY))
         for at, row in enumerate(page.rows, start=FIRST_ROW):
             if isinstance(row, Heading):
@@ -86,7 +87,9 @@ class _Writer:
 
     def _labels(self, at: int, label: str, unit: str, style: dict[str, Any]) -> None:
         put(self.sheet, at, 0, label, self._book.format(style, shrink=True))
-        put(self.sheet, at, 1, self._units(unit), self._book.format({"font_color": GREY}, style, bold=False))
+        put(
+            self.sheet, at, 1, shown_unit(self._units(unit)), self._book.format({"font_color": GREY}, style, bold=False)
+        )
 
     def _record(self, at: int, record: Record) -> None:
         self._labels(at, record.label, record.unit, {})
@@ -101,7 +104,7 @@ class _Writer:
     def _line(self, at: int, line: Line) -> None:
         is_input = line.style.endswith("input")
         look = {} if is_input else _STYLES[line.style]
-        self._labels(at, line.label, line.unit, look)
+        self._labels(at, written_label(line.label, line.subject), line.unit, look)
         digits = _digits(line.unit, self._money if line.unit == LOCAL and not is_input else _size(line.values))
         style = self._book.format(_INPUT if is_input else look, num_format=digits, align="right")
         for column, year in enumerate(self._years, start=FIRST_COLUMN):

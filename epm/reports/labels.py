@@ -2,8 +2,13 @@
 
 import pandas as pd
 
+from epm.language import tr_name_noop
+
 # To a planner, "real" is the opposite of nominal.
-_BETTER = {"Real costs": "Costs before penalties", "Error of real costs": "Error of costs before penalties"}
+_BETTER = {
+    "Real costs": tr_name_noop("Costs before penalties"),
+    "Error of real costs": tr_name_noop("Error of costs before penalties"),
+}
 
 
 def relabelled(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from epm.case.time import Array
+from epm.language import tr_name
 from epm.reports.content.tables import DASHED, printed
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, RED, TITLE, Book, lines_needed, put
 from epm.results import Results
 from epm.results.standard import caveats, standard_tables
 from epm.results.standard.layout import ROW, SECTION, UNIT, Row, StandardTable
+from epm.results.wording import shown_header, shown_unit
 
 _STYLES: dict[str, dict[str, Any]] = {
     Row.ITEM: {},
@@ -37,8 +39,10 @@ def write_standard_tables(book: Book, results: Results) -> None:
 
 
 def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None:
-    table, page = standard.table, book.sheet(standard.name)
+    table, page = standard.table, book.sheet(tr_name(standard.name))
     title, labels, figures, values, decimals = printed(standard)
+    if UNIT in table:
+        table = table.assign(**{UNIT: table[UNIT].map(shown_unit)})
     widths = _widths(table, labels, figures, values, decimals)
 
     page.hide_gridlines(2)
@@ -49,7 +53,7 @@ def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None
     put(page, 1, 0, study, book.format(font_color=GREY))
     put(page, 2, 0, doubts, book.format(font_color=RED, bold=True))
     for at, header in enumerate([*labels, *figures]):
-        text = "" if header == "Item" else str(header).replace(" [", "\n[")
+        text = "" if header == "Item" else shown_header(str(header)).replace(" [", "\n[")
         put(page, _HEADER_ROW, at, text, book.format(HEADER, align="left" if at < len(labels) else "right"))
     page.set_row(_HEADER_ROW, 20 if UNIT in table else 32)
 
@@ -88,10 +92,10 @@ def _write_notes(book: Book, page: Any, first_row: int, notes: Sequence[str], wi
 def _widths(
     table: pd.DataFrame, labels: Sequence[str], figures: Sequence[Any], values: Array, decimals: Sequence[int]
 ) -> list[float]:
-    widths = [min(max(map(len, [header, *table[header]])), _WIDEST_LABEL) + 3.0 for header in labels]
+    widths = [min(max(map(len, [shown_header(header), *table[header]])), _WIDEST_LABEL) + 3.0 for header in labels]
     sizes = np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist()
     shown = (f"{size:,.{places}f}" for size, places in zip(sizes, decimals, strict=True))
-    words = (word for header in figures for word in str(header).split(" ["))
+    words = (word for header in figures for word in shown_header(str(header)).split(" ["))
     widths += [max(map(len, chain(shown, words))) + 2.5] * len(figures)
     spare = max(_NARROWEST_TABLE - sum(widths), 0)  # so that the title and the notes fit above and below
     return [width + spare / len(widths) for width in widths]

@@ -46,7 +46,7 @@ def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
         sizes = error.mean(), abs(error).mean(), math.sqrt((error**2).mean())
         correlation = np.corrcoef(observed, modelled)[0, 1] if varies else math.nan
         rows.append([*labels, len(group), observed.mean(), modelled.mean(), *sizes, correlation])
-    means = [f"Mean {name}" for name in ("observed", "modelled", "error", "absolute error")]
+    means = ["Mean observed", "Mean modelled", "Mean error", "Mean absolute error"]
     columns = ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
     return frame(rows, columns)
 

@@ -111,7 +111,10 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
                 day = time.days[spell.day]
                 names = [period.year, unit.name, number + 1, time.seasons[day.season], day.name]
                 rows.append([*names, spell.repeats, *levels[number, period.index]])
-    figures = ["Repeats [days]", *(f"{name} level [MWh]" for name in ("First", "Lowest", "Highest", "Last"))]
+    figures = [
+        "Repeats [days]",
+        *(f"{name} [MWh]" for name in ("First level", "Lowest level", "Highest level", "Last level")),
+    ]
     table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures]).astype(dict.fromkeys(figures, float))
     return in_order(table, "Year")
 

@@ -13,6 +13,7 @@ from epm.case.costs import Cost, CostComponent
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.case.totals import Total
+from epm.language import tr, tr_name_noop
 from epm.results.frames import MILLION, frame, ratio
 from epm.results.fuel_tiers import prices_paid
 from epm.results.limits import by_period
@@ -62,14 +63,15 @@ def _listed(case: Case) -> list[Plant]:
 
 
 def _described(case: Case, unit: Plant) -> list[str]:
-    kind, country = "store" if unit.storage else unit.asset.kind.value, case.zones[unit.zone].country
+    kind, country = tr_name_noop("store") if unit.storage else unit.asset.kind.value, case.zones[unit.zone].country
     return [unit.name, kind, unit.asset.status, country, unit.zone, unit.technology, unit.carrier]
 
 
 def _note(unit: Plant, is_installed: bool, runs: bool, capital: float) -> str:
     if not runs:
-        return "makes nothing" if is_installed else "not built" if unit.asset.status == "candidate" else "not installed"
-    return "existing, so no capital cost" if unit.asset.status == "existing" and not capital else ""
+        absent = tr("not built") if unit.asset.status == "candidate" else tr("not installed")
+        return tr("makes nothing") if is_installed else absent
+    return tr("existing, so no capital cost") if unit.asset.status == "existing" and not capital else ""
 
 
 def _discounted(operation: Operation) -> Array:

@@ -11,6 +11,7 @@ from epm.case.assets import Direction, Line
 from epm.case.costs import COMPONENTS, PENALTIES
 from epm.case.policies import Area
 from epm.case.time import Array
+from epm.language import tr_name_noop
 from epm.results.carriers import price_in
 from epm.results.frames import MILLION, Tables, by_year, frame, ratio
 from epm.results.fuel_tiers import with_tiers_by_zone
@@ -21,7 +22,8 @@ def costs(operation: Operation) -> pd.DataFrame:
     ledger, rows = with_tiers_by_zone(operation), []
     for key in sorted(ledger, key=lambda key: (key.period, key.country, key.zone, COMPONENTS.index(key.component))):
         if abs(amount := ledger[key]) > 1e-6:
-            period, kind = operation.case.periods[key.period], "penalty" if key.component in PENALTIES else "cost"
+            period = operation.case.periods[key.period]
+            kind = tr_name_noop("penalty") if key.component in PENALTIES else tr_name_noop("cost")
             labels = period.year, key.country or "System", key.zone, str(key.component), kind
             rows.append([*labels, amount / MILLION, amount * period.worth / MILLION])
     figures = ["Yearly [$ million]", "Discounted [$ million]"]

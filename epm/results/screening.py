@@ -20,11 +20,13 @@ from epm.case.costs import Cost, CostComponent
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
+from epm.language import tr, tr_name_noop
 from epm.results.frames import Tables, frame
 from epm.results.lcoe import CONTRACTS, OTHER, OWN_PARTS, part_of
+from epm.results.wording import shown_carrier
 
 CURVES, CROSSINGS, STATED = "Screening curves", "Screening crossings", "LCOE by capacity factor"
-CURVE, POINT = "curve", "point"
+CURVE, POINT = tr_name_noop("curve"), tr_name_noop("point")
 HOLDS = {
     CURVES: "Each candidate's yearly cost per kW against its capacity factor. The sheet Screening chart draws them.",
     CROSSINGS: "The cheapest dispatchable candidate in each range of capacity factors.",
@@ -85,7 +87,7 @@ def screening_tables(case: Case) -> Tables:
         labels = [period.year, plant.name, plant.zone, plant.technology]
         own = candidates.get(plant.name)
         if not own or own.vintage.period != period:
-            rows.append([*labels, "", "", *[math.nan] * 6, reasons[plant.name] or "cannot be built in this year"])
+            rows.append([*labels, "", "", *[math.nan] * 6, reasons[plant.name] or tr("cannot be built in this year")])
             continue
         at = period.index
         fixed, variable = (sum(part[at] for part in parts.values()) for parts in (own.fixed, own.variable))
@@ -127,7 +129,9 @@ def _at_stated_factors(case: Case, candidates: list[_Candidate]) -> pd.DataFrame
         ]:
             parts = (fixed + variable @ output) / output.sum()
             labels = plant.name, plant.zone, plant.technology, own.vintage.first_year
-            rows.append([*labels, round(factor, 9), parts.sum(), *parts, "its highest" if factor == highest else ""])
+            rows.append(
+                [*labels, round(factor, 9), parts.sum(), *parts, tr("its highest") if factor == highest else ""]
+            )
     figures = ["Capacity factor [share]", *(f"{name} [$/MWh]" for name in ("LCOE", *_PARTS))]
     return _typed(rows, [*_NAMING, "Start year", *figures, "Note"])
 
@@ -135,13 +139,13 @@ def _at_stated_factors(case: Case, candidates: list[_Candidate]) -> pd.DataFrame
 def _crossings(curves: list[_Curve], period: Period, plants: dict[str, Plant]) -> pd.DataFrame:
     ranges, rows = list(_envelope(curves)), []
     for at, (curve, start, end) in enumerate(ranges):
-        ending = "its highest capacity factor"
+        ending = tr("its highest capacity factor")
         if at + 1 < len(ranges):
             following, begins, _ = ranges[at + 1]
             if begins == end and math.isclose(following.at(end), curve.at(end), rel_tol=1e-7):
-                ending = f"the crossing with {following.name}"
+                ending = tr("the crossing with {plant}", plant=following.name)
             elif end < curve.highest:
-                ending = f"the lowest capacity factor of {following.name}"
+                ending = tr("the lowest capacity factor of {plant}", plant=following.name)
         labels = period.year, curve.name, plants[curve.name].zone, plants[curve.name].technology
         rows.append([*labels, start, end, curve.at(start), curve.at(end), ending])
     figures = ["From [share]", "To [share]", "Cost at start [$/kW-year]", "Cost at end [$/kW-year]"]
@@ -191,17 +195,17 @@ class _Costing:
     def why_not(self, plant: Plant) -> str:
         """Says why the case alone does not give a candidate's cost, if it does not."""
         if not plant.generates:
-            return "storage: the cost of charging needs a solve"
+            return tr("storage: the cost of charging needs a solve")
         if (AssetKind.FIELD, plant.name) in self._case.assets:
-            return "solar thermal: the output of its field and storage needs a solve"
+            return tr("solar thermal: the output of its field and storage needs a solve")
         if all(burn.draws for burn in plant.burns):
-            return f"the price of {plant.burns[0].draws[0][0]} needs a solve"
+            return tr("the price of {carrier} needs a solve", carrier=shown_carrier(plant.burns[0].draws[0][0]))
         if plant.storage and math.isinf(plant.asset.ceiling):
-            return "a dam with no Capacity has no capacity factor of its own"
+            return tr("a dam with no Capacity has no capacity factor of its own")
         return ""
 
     def note(self, plant: Plant) -> str:
-        notes = {"no credit for heat": plant.corners, "without take-or-pay": plant.name in self._take_or_pay}
+        notes = {tr("no credit for heat"): plant.corners, tr("without take-or-pay"): plant.name in self._take_or_pay}
         return "; ".join(note for note, applies in notes.items() if applies)
 
     def candidate(self, plant: Plant) -> _Candidate:

@@ -15,6 +15,7 @@ from pandas.api.types import is_string_dtype
 from epm.case.label_codes import label_codes
 from epm.language import ENGLISH, current_language, tr, tr_context, tr_name, tr_name_noop
 from epm.results.frames import Tables
+from epm.schema import SHEETS
 from epm.schema.columns import POWER
 from epm.schema.hydro import MEAN
 from epm.schema.settings import SETTING_ROWS
@@ -23,7 +24,7 @@ from epm.schema.settings import SETTING_ROWS
 _WORDS = {
     *("Kind", "Status", "Component", "Result", "Check", "Shortfall", "Side", "Direction", "Basis", "Reserve", "Rule"),
     *("Bound", "Quantity", "Shape", "Source", "Owner", "Audit", "Solved", "Decision", "Figure", "Sheet", "Field"),
-    "Within the gaps",
+    *("Within the gaps", "In the NPV"),
 }
 _WORDS_IN: dict[str, Collection[str]] = {
     "About": ["Item"],
@@ -34,12 +35,13 @@ _WORDS_IN: dict[str, Collection[str]] = {
     "Projects": ["In"],
     "Searches": ["Measure"],
 }
+SYSTEM = tr_name_noop("System")
 _UNITS = {"Unit", "Price unit"}
 # The one word of the program's that a column of users' names may hold.
 _AMONG_NAMES = {
-    **dict.fromkeys(("Country", "Area", "Pool"), tr_name_noop("System")),
+    **dict.fromkeys(("Country", "Area", "Pool"), SYSTEM),
     "Condition": MEAN,
-    "Carrier": POWER,
+    "Carrier": tr_name_noop("power"),
     "Given at": "Settings",
 }
 _HEADING_COLUMNS = ("Run", "Future", "Uncertainty", "Variant", "Step")  # their names head columns of other tables
@@ -51,6 +53,12 @@ def shown_unit(unit: str) -> str:
     def part(text: str) -> str:
         if text.endswith(" million"):
             return tr("{currency} million", currency=text.removesuffix(" million"))
+        if text.startswith("million "):
+            return tr("million {unit}", unit=text.removeprefix("million "))
+        if text.startswith("thousand "):
+            return tr("thousand {unit}", unit=text.removeprefix("thousand "))
+        if text.endswith(" each"):
+            return tr("{currency} each", currency=text.removesuffix(" each"))
         if text.endswith("-year"):
             return tr("{unit}-year", unit=text.removesuffix("-year"))
         return _unit_words().get(text) or (tr_name(text) if text[:1].islower() else text)
@@ -69,6 +77,7 @@ def _unit_words() -> dict[str, str]:
         "days": tr_context("unit", "days"),
         "units": tr_context("unit: machines", "units"),
         "unit": tr_context("unit: of anything", "unit"),
+        "seconds": tr_context("unit", "seconds"),
         "degrees": tr_context("unit", "degrees"),
         "index": tr_context("unit", "index"),
         "million": tr_context("unit", "million"),
@@ -77,14 +86,40 @@ def _unit_words() -> dict[str, str]:
     }
 
 
-def shown_header(header: str, users_names: Collection[str] = ()) -> str:
+def shown_area(area: str) -> str:
+    return tr_name(area) if area == SYSTEM else area
+
+
+def shown_carrier(carrier: str) -> str:
+    return tr_name(carrier) if carrier == POWER else carrier
+
+
+def shown_header(header: str, users_names: Collection[str] = (), table: str = "") -> str:
     """Translates a header and its unit. A column of figures may be named after one or two of `users_names`."""
     name, bracket, unit = header.rpartition(" [")
     if not (bracket and unit.endswith("]")):
-        return tr_name(header)
+        return _in_table(table, header)
     if at := re.fullmatch(r"LCOE at ([\d.]+) %", name):
         name = tr("LCOE at {percent:g} %", percent=float(at[1]))
-    return f"{_with_names(name, users_names) or tr_name(name)} [{shown_unit(unit[:-1])}]"
+    return f"{_with_names(name, users_names) or _in_table(table, name)} [{shown_unit(unit[:-1])}]"
+
+
+def _in_table(table: str, name: str) -> str:
+    """Translates the name of a column. A few mean something else in some tables than they do in the inputs."""
+    match name, table:
+        case "Step", "Bridge" | "Bridge inputs":
+            return tr_context("column: of a bridge between two NPVs", "Step")
+        case "To", "Screening crossings" | "Screening chart":
+            return tr_context("column: the end of a range", "To")
+        case "Capacity", "Trade" | "Import contracts":
+            return tr_context("column: of a line", "Capacity")
+        case "Power", "External flows":
+            return tr_context("column: MW", "Power")
+        case "Quantity", "Calibration" | "Calibration errors":
+            return tr_context("column: what is measured", "Quantity")
+        case "Let go", _:
+            return tr_context("column: energy that is let go", "Let go")
+    return tr_name(name)
 
 
 def _with_names(text: str, names: Collection[str]) -> str:
@@ -124,7 +159,7 @@ def shown_table(table: pd.DataFrame, name: str = "", users_names: Collection[str
             and (cells := _shown_cells(table, name, header, users_names)) is not None
         ):
             shown[header] = pd.Series(cells, table.index, dtype=object)
-    headers = _one_to_one(list(table.columns), lambda header: shown_header(header, users_names))
+    headers = _one_to_one(list(table.columns), lambda header: shown_header(header, users_names, name))
     return shown.set_axis(headers, axis=1)
 
 
@@ -146,9 +181,22 @@ def _translator(name: str, header: str, names: Collection[str]) -> Callable[[str
         return shown_unit
     if header in _AMONG_NAMES:
         return lambda label: tr_name(label) if label == _AMONG_NAMES[header] else label
+    if header == "Subject" and name == "Calibration errors":
+        return lambda label: tr_name(label) if label == "All" else label
+    if header == "Subject" and name.startswith("Shortfalls"):
+        return _with_rule
+    if header == "Text" and name == "Contents":
+        return lambda label: label.replace(label.strip(), tr_name(label.strip()))
     if header == "Plan":
         return lambda label: _with_names(label, names) or tr_name(label)
     return None
+
+
+def _with_rule(subject: str) -> str:
+    """Translates the subject of a missed limit, which starts with the name of the limit's sheet."""
+    rules = (sheet.name for sheet in SHEETS if f"{subject} ".startswith(f"{sheet.name} ") and " " in sheet.name)
+    rule = max(rules, key=len, default="")
+    return tr_name(rule) + subject.removeprefix(rule) if rule else subject
 
 
 def _about_values(about: pd.DataFrame) -> list[Any]:

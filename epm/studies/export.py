@@ -19,10 +19,10 @@ def export(path: Path, url: str, schema: str) -> dict[str, int]:
     """
     if not url.startswith(("postgresql://", "postgres://")):
         raise refusal(
-            "--to", tr("This is not a PostgreSQL address."), "Give one such as postgresql://user@host/database"
+            "--to", tr("This is not a PostgreSQL address."), tr("Give one such as postgresql://user@host/database")
         )
     if not find_spec("psycopg"):
-        raise refusal("--to", tr("The driver is not installed."), 'Install it with: pip install "psycopg[binary]"')
+        raise refusal("--to", tr("The driver is not installed."), tr('Install it with: pip install "psycopg[binary]"'))
     import psycopg
 
     with closing(Store(path)) as store:

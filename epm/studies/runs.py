@@ -25,6 +25,7 @@ from epm.studies.inputs import PACKED, PACKED_HEADERS, input_cells, packed_rows,
 from epm.studies.result_workbooks import read_result_table
 from epm.studies.store import INPUTS, SUFFIX, Store
 from epm.studies.stored_findings import holds_findings
+from epm.studies.written_names import WrittenNames
 from epm.version import RESULTS_FORMAT
 
 Reader = Callable[[str], pd.DataFrame]
@@ -232,10 +233,11 @@ def _read_workbook(path: Path) -> Run | None:
 
     @cache
     def table(name: str) -> pd.DataFrame:
-        return read_result_table(path, name) if name != INPUTS and name in sheets else pd.DataFrame()
+        return read_result_table(path, name, names) if name != INPUTS and names.has(sheets, name) else pd.DataFrame()
 
     sheets = sheet_names(path)
-    if not {"About", "Audit", "Years"} <= set(sheets):
+    names = WrittenNames.read(path, sheets)
+    if not names.has(sheets, "About", "Audit", "Years"):
         return None
     about = dict(zip(table("About")["Item"], table("About")["Value"], strict=True))
     language = language_code(str(about.get("Language"))) or ENGLISH

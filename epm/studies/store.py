@@ -20,7 +20,7 @@ from epm.case.held_files import discard, with_retries
 from epm.case.objects import as_object, failure_object
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.studies.inputs import PACKED, PACKED_HEADERS, packed_rows
@@ -33,7 +33,7 @@ _STORAGE_VERSION = "v1.2.0"  # of DuckDB's file format, so that older versions a
 _CANNOT_OPEN = re.compile(r"IO Error: (Cannot open file|Could not set lock on file)")
 _RESERVED = {"check", "from", "limit", "order", "to", "when", "where"}  # SQL keywords that are also headers
 _INTEGER_COLUMNS = {"Year", "Order", "First year", "Last year", "Calendar year"}
-_CHECK_RIGHTS = "Check your rights, or name another file."
+_CHECK_RIGHTS = tr_noop("Check your rights, or name another file.")
 _SCHEMA = """
     CREATE TABLE store_format (version INTEGER);
     CREATE TABLE runs (
@@ -65,7 +65,7 @@ class Store:
         self.path, is_new = path, not path.exists()
         self._positions: dict[str, int] = {}
         if is_new and not writing:
-            raise refusal(path, tr("There is no such results store."), "Make it with: epm run")
+            raise refusal(path, tr("There is no such results store."), tr("Make it with: epm run"))
         if is_new:
             _create(path)
         self._sql = _opened(path, writing)
@@ -106,10 +106,8 @@ class Store:
             self._sql.execute("UPDATE runs SET is_current = false, position = NULL; DELETE FROM sweep_points")
             for each in variations:
                 self._sql.execute(
-                    tr(
-                        "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
-                        "WHERE run = ?"
-                    ),
+                    "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
+                    "WHERE run = ?",
                     (fingerprints.get(each.name, ""), self._positions[each.name], *_family(each), each.name),
                 )
                 for point in each.point:
@@ -164,12 +162,12 @@ class Store:
         if name not in runs.index:
             return
         earlier = next(other for n in count(1) if (other := f"{name} (earlier {n})") not in runs.index)
-        self._sql.execute(tr("UPDATE runs SET is_current = false, position = NULL WHERE run = ?"), [name])
+        self._sql.execute("UPDATE runs SET is_current = false, position = NULL WHERE run = ?", [name])
         for table in set(self.table_names()) - {"store_format", "sweep_points"}:
             if pd.isna(runs[name]):
-                self._sql.execute(tr("DELETE FROM {table} WHERE run = ?", table=quoted(table)), [name])
+                self._sql.execute(f"DELETE FROM {quoted(table)} WHERE run = ?", [name])
             else:
-                self._sql.execute(tr("UPDATE {table} SET run = ? WHERE run = ?", table=quoted(table)), [earlier, name])
+                self._sql.execute(f"UPDATE {quoted(table)} SET run = ? WHERE run = ?", [earlier, name])
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -194,12 +192,8 @@ class Store:
     def table(self, run: str, title: str) -> pd.DataFrame:
         """Reads one table of a run, with its original headers."""
         headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
-        has_rows = len(self.query(tr("FROM duckdb_tables() WHERE table_name = ?"), sql_name(title)))
-        table = (
-            self.query(tr("FROM {title} WHERE run = ?", title=quoted(sql_name(title))), run)
-            if has_rows
-            else pd.DataFrame()
-        )
+        has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
+        table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
         table = table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
         return _with_numbers(table) if title == "About" and len(table) else table
 
@@ -232,9 +226,9 @@ def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
             if not path.is_file():
                 raise _no_store(path) from error
             if not os.access(path, os.R_OK):
-                raise refusal(path, tr("The results store may not be read."), _CHECK_RIGHTS) from error
+                raise refusal(path, tr("The results store may not be read."), tr(_CHECK_RIGHTS)) from error
             if writing and not os.access(path, os.W_OK):
-                raise refusal(path, tr("The results store is read-only."), _CHECK_RIGHTS) from error
+                raise refusal(path, tr("The results store is read-only."), tr(_CHECK_RIGHTS)) from error
             raise PermissionError from error
 
     try:

@@ -8,41 +8,43 @@ import pandas as pd
 
 from epm.case.problems import refusal
 from epm.inputs.base.grids import is_blank
-from epm.inputs.files.workbooks import read_workbook, sheet_names
-from epm.language import ENGLISH, language_code, prefer_language, tr
+from epm.inputs.files.workbooks import sheet_names
+from epm.language import ENGLISH, language_code, prefer_language, tr, tr_name_noop
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings
 from epm.studies.result_workbooks import as_written
+from epm.studies.written_names import WrittenNames, read_in_english
 from epm.version import RESULTS_FORMAT, __version__
 
-CONTENTS, CHART_DATA = "Contents", "Chart data"
+CONTENTS, CHART_DATA = tr_name_noop("Contents"), tr_name_noop("Chart data")
+_MAIN, _OTHER = tr_name_noop("main table"), tr_name_noop("table")
 
 
 def contents(findings: Findings) -> pd.DataFrame:
     """Makes the sheet Contents."""
     rows: list[tuple[Any, ...]] = [
-        ("title", findings.name, None, findings.currency),
-        ("format", f"epm {__version__}", RESULTS_FORMAT),
-        *([("language", findings.language)] if findings.language != ENGLISH else []),
-        *(("headline", *line) for line in findings.headlines),
-        *(("warning", text) for text in findings.warnings),
-        *(("reading", text) for text in findings.reading),
+        (tr_name_noop("title"), findings.name, None, findings.currency),
+        (tr_name_noop("format"), f"epm {__version__}", RESULTS_FORMAT),
+        *([(tr_name_noop("language"), findings.language)] if findings.language != ENGLISH else []),
+        *((tr_name_noop("headline"), *line) for line in findings.headlines),
+        *((tr_name_noop("warning"), text) for text in findings.warnings),
+        *((tr_name_noop("reading"), text) for text in findings.reading),
         *(
-            ("main table" if name in findings.printed else "table", name, None, None, findings.notes[name])
+            (_MAIN if name in findings.printed else _OTHER, name, None, None, findings.notes[name])
             for name, table in findings.tables.items()
             if len(table)
         ),
     ]
-    columns = ["Kind", "Text", "Value", "Unit", "Remark"]
+    columns = ["Kind", tr_name_noop("Text"), "Value", "Unit", tr_name_noop("Remark")]
     return pd.DataFrame([[*row, *[None] * (len(columns) - len(row))] for row in rows], columns=columns, dtype=object)
 
 
 def holds_findings(path: Path) -> bool:
-    return path.suffix.lower() == ".xlsx" and {CONTENTS, CHART_DATA} <= set(sheet_names(path))
+    return path.suffix.lower() == ".xlsx" and WrittenNames.read(path).has(sheet_names(path), CONTENTS, CHART_DATA)
 
 
 def read_findings(path: Path) -> Findings:
-    sheets = {grid.name: grid.rows for grid in read_workbook(path)}
+    sheets = {grid.name: grid.rows for grid in read_in_english(path)}
     entries: dict[str, list[list[Any]]] = {}
     for kind, *cells in (row for row in sheets[CONTENTS][1:] if row):
         entries.setdefault(kind, []).append([*("" if cell is None else cell for cell in cells), "", "", ""][:4])
@@ -51,8 +53,8 @@ def read_findings(path: Path) -> Findings:
     with as_written([path]):
         if entries["format"][0][1] > RESULTS_FORMAT:
             raise refusal(path, tr("These results are of a newer version of epm."), tr("Upgrade epm."))
-        (name, _, currency, _), main = entries["title"][0], entries.get("main table", [])
-        notes = {table: note for table, *_, note in (*main, *entries.get("table", []))}
+        (name, _, currency, _), main = entries["title"][0], entries.get(_MAIN, [])
+        notes = {table: note for table, *_, note in (*main, *entries.get(_OTHER, []))}
         return Findings(
             name,
             currency,

@@ -74,7 +74,12 @@ def _check_costs(books: Books, finance: Finance) -> None:
         )
         found = stated[stated["Calendar year"] == period.year]["Value"].sum()
         books.equal(
-            _PLAN, _UNIT, f"Costs in {period.year}", found, own.sum() + bought + of_lines / 1e6, own.abs().sum()
+            _PLAN,
+            _UNIT,
+            tr("Costs in {year}", year=period.year),
+            found,
+            own.sum() + bought + of_lines / 1e6,
+            own.abs().sum(),
         )
 
 
@@ -104,13 +109,13 @@ def _check_funds(books: Books, finance: Finance) -> None:
         books.equal(
             _DEBT,
             _UNIT,
-            f"the interest of {name}",
+            tr("the interest of {name}", name=name),
             interest,
             terms.interest * (np.r_[0, debt[:-1]] + on_capex),
             drawn.sum(),
         )
     unfinished = _sum(funding, "Interest during construction")[-1]
-    books.equal(_PLAN, _UNIT, "what is still being built as the study ends", unfinished, 0.0, used.sum())
+    books.equal(_PLAN, _UNIT, tr("what is still being built as the study ends"), unfinished, 0.0, used.sum())
     sources = "Loans to the utility", "Equity of the utility", "Loans to IPPs", "Equity of IPPs"
     uses_of_funds = "Capex of the utility", "Capex of IPPs", "Interest during construction"
     for columns in (sources, uses_of_funds, ("Funds raised",), ("Disbursement",)):

@@ -13,7 +13,7 @@ from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms
 from epm.features.must_run import INERTIA_PENALTY, PENALTY, SHARE_PENALTY
 from epm.features.must_run.inputs import EXCESS, INERTIA_MISSED, MISSED, LeastInertia, MustRun, NonSynchronousLimit
-from epm.language import tr
+from epm.language import tr, tr_noop
 from epm.results.catalogue import Table
 from epm.results.causes import installed_plants, why_none_is_added
 from epm.results.causes.evidence import Evidence, Shortfall
@@ -216,7 +216,7 @@ TABLES = (
     Table("Non-synchronous share", "The SNSP of each area against its limit, and its price.", _share, after="Inertia"),
     Table("Non-synchronous by step", "The SNSP of each area in every step.", _share_by_step, after="Inertia by step"),
 )
-_WARNING = "The must-run requirement is not met: {amount} for {Area} in {Year}."
+_WARNING = tr_noop("The must-run requirement is not met: {amount} for {Area} in {Year}.")
 SHORTFALLS = (
     ShortfallKind("Unmet must-run", "Must run", "Shortfall [GWh]", _cause, _WARNING, after="Unmet spinning reserve"),
     ShortfallKind(
@@ -224,7 +224,7 @@ SHORTFALLS = (
         "Inertia",
         "Shortfall [GWs-h]",
         _cause_of_low_inertia,
-        "The least inertia is not met: {amount} for {Area} in {Year}.",
+        tr_noop("The least inertia is not met: {amount} for {Area} in {Year}."),
         after="Unmet must-run",
     ),
     ShortfallKind(
@@ -232,7 +232,7 @@ SHORTFALLS = (
         "Non-synchronous share",
         "Excess [GWh]",
         _cause_of_excess,
-        "The non-synchronous share is above its limit: {amount} for {Area} in {Year}.",
+        tr_noop("The non-synchronous share is above its limit: {amount} for {Area} in {Year}."),
         after="Unmet inertia",
     ),
 )

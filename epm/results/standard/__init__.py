@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from epm.language import tr
+from epm.language import tr, tr_name
 from epm.results import Results
 from epm.results.standard import balances, environment, prices, projects
 from epm.results.standard.layout import StandardTable
 
-_MEANS = "The figures are means of the hydro conditions."
 _MAKERS = (
     balances.capacity_balance,
     balances.energy_balance,
@@ -27,7 +26,8 @@ def standard_tables(results: Results) -> list[StandardTable]:
     """Makes the tables for which the results have any figures, in the order in which they are printed."""
     tables = [table for make in _MAKERS for table in make(results)]
     if len(results.tables.get("Hydro conditions", ())):
-        return [table._replace(notes=[*table.notes, _MEANS]) if table.of_operation else table for table in tables]
+        means = tr("The figures are means of the hydro conditions.")
+        return [table._replace(notes=[*table.notes, means]) if table.of_operation else table for table in tables]
     return tables
 
 
@@ -37,6 +37,6 @@ def caveats(results: Results) -> Iterator[str]:
     if results.audit != "passed":
         yield tr("The plan failed its audit.")
     if results.status != "optimal":
-        yield tr("The plan is not proven to be the least-cost one ({status}).", status=results.status)
+        yield tr("The plan is not proven to be the least-cost one ({status}).", status=tr_name(results.status))
     if "Quick run" in about:
         yield tr("This is a quick run: {quick_run}.", quick_run=about["Quick run"])

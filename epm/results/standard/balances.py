@@ -5,44 +5,49 @@ from collections.abc import Iterator
 import numpy as np
 
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import tr, tr_name, tr_name_noop, tr_noop
 from epm.results import Results
 from epm.results.frames import ratio
 from epm.results.headlines import lole_target
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard.layout import LongTable, Rows, StandardTable, has_any
+from epm.results.wording import shown_area
 
 # The parts of firm capacity: the column of the long table, the name of the row, and its sign.
 _FIRM = (
-    ("Firm plants", "Plants and storage", 1),
-    ("Firm lines", "Lines from other areas", 1),
-    ("Firm imports", "Import contracts", 1),
-    ("Borrowed", "Borrowed from other zones", 1),
-    ("Lent", "Lent to other zones", -1),
-    ("Lost to maintenance", "On maintenance", -1),
+    ("Firm plants", tr_noop("Plants and storage"), 1),
+    ("Firm lines", tr_noop("Lines from other areas"), 1),
+    ("Firm imports", tr_noop("Import contracts"), 1),
+    ("Borrowed", tr_noop("Borrowed from other zones"), 1),
+    ("Lent", tr_noop("Lent to other zones"), -1),
+    ("Lost to maintenance", tr_noop("On maintenance"), -1),
 )
-_NO_TECHNOLOGY = "No technology given"
 
 
 def capacity_balance(results: Results) -> Iterator[StandardTable]:
     capacity = LongTable.of(results, "Capacity")
     rows = Rows(capacity.years)
-    rows.section("Installed capacity", "MW")
-    rows.items(capacity.by("Capacity", "Technology"), _NO_TECHNOLOGY)
-    rows.total("Total installed")
+    rows.section(tr("Installed capacity"), "MW")
+    rows.items(capacity.by("Capacity", "Technology"), tr("No technology given"))
+    rows.total(tr("Total installed"))
     if len(countries := capacity.by("Capacity", "Country")) > 1:
         for (country,), installed in countries.items():
-            rows.memo(f"Of which in {country}", installed)
+            rows.memo(tr("Of which in {country}", country=country), installed)
     margins, (is_coincident, peak) = reserves(results), system_peak(results)
     if not any(np.allclose(own.value("Peak demand"), peak) for *_, own in margins):
-        rows.memo("Peak demand of the system, sent out" if is_coincident else "Sum of the zones' peak demands", peak)
+        rows.memo(
+            tr(tr("Peak demand of the system, sent out")) if is_coincident else tr("Sum of the zones' peak demands"),
+            peak,
+        )
     for title, _, own in margins:
         rows.section(title, "MW")
         _add_margin(rows, own)
     note = tr("The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses.")
     if not margins:
         note = tr("The plan was held to no reserve margin, so its firm capacity is not known. See Planning reserve.")
-    yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note], of_operation=False)
+    yield StandardTable(
+        tr_name_noop("Capacity balance"), tr("Capacity balance"), rows.frame(), [note], of_operation=False
+    )
 
 
 def system_peak(results: Results) -> tuple[bool, Array]:
@@ -57,8 +62,8 @@ def reserves(results: Results) -> list[tuple[str, str, LongTable]]:
     areas = LongTable.of(results, "Planning reserve").split("Area", "Country", "Zone")
     zones = LongTable.of(results, "Zonal reserve").split("Zone")
     return [
-        *((f"Reserve margin: {area}", area, own) for (area, *_), own in areas.items()),
-        *((f"Zonal reserve margin: {zone}", zone, own) for (zone,), own in zones.items()),
+        *((tr("Reserve margin: {area}", area=shown_area(area)), area, own) for (area, *_), own in areas.items()),
+        *((tr("Zonal reserve margin: {zone}", zone=zone), zone, own) for (zone,), own in zones.items()),
     ]
 
 
@@ -70,48 +75,48 @@ def margins_of(margin: LongTable) -> tuple[Array, Array]:
 
 def _add_margin(rows: Rows, margin: LongTable) -> None:
     for column, name, sign in _FIRM:
-        rows.item(name, sign * margin.value(column) + 0.0)
-    rows.total("Firm capacity")
-    rows.memo("Peak demand, sent out", margin.value("Peak demand"))
+        rows.item(tr(name), sign * margin.value(column) + 0.0)
+    rows.total(tr("Firm capacity"))
+    rows.memo(tr("Peak demand, sent out"), margin.value("Peak demand"))
     reached, required = margins_of(margin)
-    rows.result("Reserve margin", reached, "%")
-    rows.memo("Required margin", required, "%")
-    rows.memo_if_any("Short of the required margin", margin.value("Shortfall"))
+    rows.result(tr("Reserve margin"), reached, "%")
+    rows.memo(tr("Required margin"), required, "%")
+    rows.memo_if_any(tr("Short of the required margin"), margin.value("Shortfall"))
 
 
 def energy_balance(results: Results) -> Iterator[StandardTable]:
     energy, balance = LongTable.of(results, "Energy"), LongTable.of(results, "Balance")
     rows, total = Rows(balance.years), balance.total
-    rows.section("Supply", "GWh")
-    rows.items(energy.by("Output", "Technology"), _NO_TECHNOLOGY)
+    rows.section(tr("Supply"), "GWh")
+    rows.items(energy.by("Output", "Technology"), tr("No technology given"))
     if has_any(imports := total("External imports")):
-        rows.subtotal("Output of plants and storage")
-        rows.item("Imports", imports)
-    rows.total("Total supply")
-    rows.section("Use", "GWh")
-    rows.item("Demand", total("Demand"))
+        rows.subtotal(tr("Output of plants and storage"))
+        rows.item(tr("Imports"), imports)
+    rows.total(tr("Total supply"))
+    rows.section(tr("Use"), "GWh")
+    rows.item(tr("Demand"), total("Demand"))
     changes = {
-        "Unserved": 0 - total("Unserved"),
-        "Demand response": total("Load raised") - total("Load lowered"),
+        tr_name("Unserved"): 0 - total("Unserved"),
+        tr_name("Demand response"): total("Load raised") - total("Load lowered"),
     }
     if any(map(has_any, changes.values())):
         rows.items({(name,): values for name, values in changes.items()})
-        rows.subtotal("Demand served")
-    rows.item("Grid losses", total("Grid losses"))
-    rows.item("Losses on lines between zones", total("Exports") - total("Imports"))
-    rows.item("Charging of storage", total("Charging"))
-    rows.item("Making other carriers", total("Converters"))
-    rows.item("Exports", total("External exports"))
-    rows.item("Surplus", total("Surplus"))
-    rows.total("Total use")
-    rows.memo_if_any("Curtailed, and not in the supply", energy.total("Curtailed"))
+        rows.subtotal(tr("Demand served"))
+    rows.item(tr("Grid losses"), total("Grid losses"))
+    rows.item(tr("Losses on lines between zones"), total("Exports") - total("Imports"))
+    rows.item(tr("Charging of storage"), total("Charging"))
+    rows.item(tr("Making other carriers"), total("Converters"))
+    rows.item(tr("Exports"), total("External exports"))
+    rows.item(tr("Surplus"), total("Surplus"))
+    rows.total(tr("Total use"))
+    rows.memo_if_any(tr("Curtailed, and not in the supply"), energy.total("Curtailed"))
     notes = [tr("The balance is of electricity. Imports and exports are the trade with markets outside the study.")]
     if len(countries := balance.split("Country")) > 1:
-        rows.section("Net imports from the other countries of the study", "GWh")
+        rows.section(tr("Net imports from the other countries of the study"), "GWh")
         for (country,), own in countries.items():
             rows.memo(country, own.total("Imports") - own.total("Exports"))
         notes.append(tr("A country's net imports are after the losses on the lines that lead into its zones."))
-    yield StandardTable("Energy balance", "Energy balance", rows.frame(), notes)
+    yield StandardTable(tr_name_noop("Energy balance"), tr("Energy balance"), rows.frame(), notes)
 
 
 def reliability(results: Results) -> Iterator[StandardTable]:
@@ -119,21 +124,21 @@ def reliability(results: Results) -> Iterator[StandardTable]:
         return
     rows = Rows(losses.years)
     measures = (
-        ("Loss-of-load expectation", "LOLE", "Days with a loss", "Days"),
-        ("Loss-of-load hours", "LOLH", "Loss of load", "Hours"),
-        ("Expected energy not served", "EENS", "Unserved", "Unserved"),
+        (tr("Loss-of-load expectation"), "LOLE", "Days with a loss", "Days"),
+        (tr("Loss-of-load hours"), "LOLH", "Loss of load", "Hours"),
+        (tr("Expected energy not served"), "EENS", "Unserved", "Unserved"),
     )
     for title, name, column, bounds in measures:
         rows.section(title, losses.unit(column))
         rows.result(name, losses.value(column))
-        rows.memo("95 % interval, from", losses.value(f"{bounds} from"))
-        rows.memo("95 % interval, to", losses.value(f"{bounds} to"))
+        rows.memo(tr("95 % interval, from"), losses.value(f"{bounds} from"))
+        rows.memo(tr("95 % interval, to"), losses.value(f"{bounds} to"))
         if name == "LOLE" and (target := lole_target(results)) is not None:
-            rows.memo("Target", np.full(len(losses.years), target))
-            rows.memo_if_any("Above the target by", (losses.value(column) - target).clip(min=0))
-    rows.memo("Share of demand", losses.value("Of demand"), "ppm")
-    rows.section("Sampling", "years")
-    rows.memo("Samples", losses.value("Samples"))
+            rows.memo(tr("Target"), np.full(len(losses.years), target))
+            rows.memo_if_any(tr("Above the target by"), (losses.value(column) - target).clip(min=0))
+    rows.memo(tr("Share of demand"), losses.value("Of demand"), "ppm")
+    rows.section(tr("Sampling"), "years")
+    rows.memo(tr("Samples"), losses.value("Samples"))
     notes = [
         tr(
             "The plan is operated through whole years with random outages. A day or an hour counts if any zone is "
@@ -141,4 +146,4 @@ def reliability(results: Results) -> Iterator[StandardTable]:
         ),
         tr("No day is harder than those of the case, and the intervals cover only the randomness of the outages."),
     ]
-    yield StandardTable("Reliability", "Reliability: the loss of load", rows.frame(), notes)
+    yield StandardTable(tr_name_noop("Reliability"), tr("Reliability: the loss of load"), rows.frame(), notes)

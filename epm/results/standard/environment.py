@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import tr, tr_name_noop, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION, ratio
 from epm.results.standard.layout import LongTable, Rows, StandardTable, has_any
+from epm.results.wording import shown_area
 from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, EMISSION_RATES, POLLUTANT_CAPS, RENEWABLE_TARGETS
 
 _TONNES = "t", "kt", "Mt"
 # By sheet: the title of a section, and the names of what is reached and of the limit.
 _CAPS = {
-    CO2_CAPS.name: ("CO2 cap", "Emitted", "Cap"),
-    CO2_BUDGETS.name: ("CO2 budget", "Emitted so far", "Budget"),
-    POLLUTANT_CAPS.name: ("Pollutant cap", "Emitted", "Cap"),
-    EMISSION_RATES.name: ("Emission rate", "Emitted", "Allowed by the rate"),
+    CO2_CAPS.name: (tr_noop("CO2 cap"), tr_noop("Emitted"), tr_noop("Cap")),
+    CO2_BUDGETS.name: (tr_noop("CO2 budget"), tr_noop("Emitted so far"), tr_noop("Budget")),
+    POLLUTANT_CAPS.name: (tr_noop("Pollutant cap"), tr_noop("Emitted"), tr_noop("Cap")),
+    EMISSION_RATES.name: (tr_noop("Emission rate"), tr_noop("Emitted"), tr_noop("Allowed by the rate")),
 }
 
 
@@ -31,48 +32,53 @@ def fuel(results: Results) -> Iterator[StandardTable]:
         return
     rows, unit, costs = Rows(fuels.years), fuels.unit("Fuel burnt"), fuels.by("Cost", "Fuel")
     per, scaled = _scale(fuels.total("Fuel burnt"), (unit, f"thousand {unit}", f"million {unit}"))
-    rows.section("Fuel burnt", scaled)
+    rows.section(tr("Fuel burnt"), scaled)
     rows.items({name: amounts / per for name, amounts in burnt.items()})
-    rows.total("Total burnt")
-    rows.section("Cost of fuel", fuels.unit("Cost"))
+    rows.total(tr("Total burnt"))
+    rows.section(tr("Cost of fuel"), fuels.unit("Cost"))
     rows.items(costs)
-    rows.total("Total cost")
-    rows.section("Mean price paid", fuels.unit("Price"))
+    rows.total(tr("Total cost"))
+    rows.section(tr("Mean price paid"), fuels.unit("Price"))
     for key in (key for key in costs if key in burnt):
         rows.memo(key[0], ratio(MILLION * costs[key], burnt[key]))
-    yield StandardTable("Fuel use", "Fuel use and cost", rows.frame())
+    yield StandardTable(tr_name_noop("Fuel use"), tr("Fuel use and cost"), rows.frame())
 
 
 def emissions(results: Results) -> Iterator[StandardTable]:
     emitted, plants = LongTable.of(results, "Emissions"), LongTable.of(results, "Plants")
     rows, co2 = Rows(emitted.years), emitted.total("CO2")
     per, unit = _scale(co2, _TONNES)
-    rows.section("CO2", unit)
+    rows.section(tr("CO2"), unit)
     if len(emitted.split("Country")) > 1:
         rows.items({key: tonnes / per for key, tonnes in emitted.by("CO2", "Country").items()})
     else:
-        rows.items({key: tonnes / per for key, tonnes in plants.by("CO2", "Technology").items()}, "No technology given")
-        rows.item("Making other carriers", (co2 - plants.total("CO2")) / per)
-    rows.total("Total CO2")
-    rows.memo("For each MWh generated", ratio(co2, LongTable.of(results, "Balance").total("Generation")), "kg/MWh")
-    rows.memo_if_any("Captured, and not in the total", emitted.total("Captured") / per)
+        rows.items(
+            {key: tonnes / per for key, tonnes in plants.by("CO2", "Technology").items()}, tr("No technology given")
+        )
+        rows.item(tr("Making other carriers"), (co2 - plants.total("CO2")) / per)
+    rows.total(tr("Total CO2"))
+    rows.memo(tr("For each MWh generated"), ratio(co2, LongTable.of(results, "Balance").total("Generation")), "kg/MWh")
+    rows.memo_if_any(tr("Captured, and not in the total"), emitted.total("Captured") / per)
     for (name,), tonnes in LongTable.of(results, "Pollutants").by("Emitted", "Pollutant").items():
         per, unit = _scale(tonnes, _TONNES)
-        rows.section("Other pollutants", unit)
+        rows.section(tr("Other pollutants"), unit)
         rows.memo(name, tonnes / per)
     caps = LongTable.of(results, "Limits").where("Rule", *_CAPS).split("Rule", "Area", "Subject", "Given at")
     for (sheet, area, subject, _), cap in caps.items():
         (title, reached, limit), (per, unit) = _CAPS[sheet], _scale(cap.value("Reached"), _TONNES)
-        rows.section(f"{title}: {', '.join(filter(None, (area, subject)))}", unit)
-        rows.memo(reached, cap.value("Reached") / per)
-        rows.memo(limit, cap.value("Limit") / per)
-        rows.result("Room left", (cap.value("Limit") - cap.value("Reached")) / per)
-        rows.memo_if_any("Excess that is paid for", cap.value("Missed by") / per)
-        rows.memo("Shadow price", cap.value("Shadow price"), f"{results.currency}/t")
+        rows.section(
+            tr("{limit}: {subject}", limit=tr(title), subject=", ".join(filter(None, (shown_area(area), subject)))),
+            unit,
+        )
+        rows.memo(tr(reached), cap.value("Reached") / per)
+        rows.memo(tr(limit), cap.value("Limit") / per)
+        rows.result(tr("Room left"), (cap.value("Limit") - cap.value("Reached")) / per)
+        rows.memo_if_any(tr("Excess that is paid for"), cap.value("Missed by") / per)
+        rows.memo(tr("Shadow price"), cap.value("Shadow price"), f"{results.currency}/t")
     notes = [tr("CO2 is net of capture, and has none for imports.")]
     if not caps:
         notes.append(tr("The plan was held to no cap."))
-    yield StandardTable("Emissions and caps", "Emissions against their caps", rows.frame(), notes)
+    yield StandardTable(tr_name_noop("Emissions and caps"), tr("Emissions against their caps"), rows.frame(), notes)
 
 
 def renewable_share(results: Results) -> Iterator[StandardTable]:
@@ -81,26 +87,26 @@ def renewable_share(results: Results) -> Iterator[StandardTable]:
     if "Renewable output" not in plants.headers or not (targets or has_any(plants.total("Renewable output"))):
         return
     rows, countries = Rows(plants.years), balance.split("Country")
-    rows.section("Renewable generation", "GWh")
-    rows.items(plants.by("Renewable output", "Technology"), "No technology given")
-    renewable, generated = rows.total("Total renewable"), balance.total("Generation")
-    rows.memo("All generation", generated)
-    rows.result("Renewable share of generation", 100 * ratio(renewable, generated), "%")
+    rows.section(tr("Renewable generation"), "GWh")
+    rows.items(plants.by("Renewable output", "Technology"), tr("No technology given"))
+    renewable, generated = rows.total(tr("Total renewable")), balance.total("Generation")
+    rows.memo(tr("All generation"), generated)
+    rows.result(tr("Renewable share of generation"), 100 * ratio(renewable, generated), "%")
     if len(countries) > 1:
-        rows.section("Renewable share of each country's generation", "%")
+        rows.section(tr("Renewable share of each country's generation"), "%")
         by_country = plants.by("Renewable output", "Country")
         for key, own in countries.items():
             rows.memo(key[0], 100 * ratio(by_country.get(key, 0 * generated), own.total("Generation")))
     for (area, _), target in targets.items():
-        rows.section(f"Renewable target: {area}", "GWh")
-        rows.memo("Counted towards the target", target.value("Reached") / 1000)
-        rows.memo("Target", target.value("Limit") / 1000)
-        rows.memo_if_any("Short of the target", target.value("Missed by") / 1000)
+        rows.section(tr("Renewable target: {area}", area=shown_area(area)), "GWh")
+        rows.memo(tr("Counted towards the target"), target.value("Reached") / 1000)
+        rows.memo(tr("Target"), target.value("Limit") / 1000)
+        rows.memo_if_any(tr("Short of the target"), target.value("Missed by") / 1000)
         if (demand := demand_in(balance, area)) is not None:
-            rows.result("Counted, as a share of demand", ratio(target.value("Reached"), 10 * demand), "%")
-            rows.memo("Target, as a share of demand", ratio(target.value("Limit"), 10 * demand), "%")
+            rows.result(tr("Counted, as a share of demand"), ratio(target.value("Reached"), 10 * demand), "%")
+            rows.memo(tr("Target, as a share of demand"), ratio(target.value("Limit"), 10 * demand), "%")
     note = tr("Renewable is what the case marks so. Generation leaves out imports and the discharge of storage.")
-    yield StandardTable("Renewable share", "Renewable share", rows.frame(), [note])
+    yield StandardTable(tr_name_noop("Renewable share"), tr("Renewable share"), rows.frame(), [note])
 
 
 def demand_in(balance: LongTable, area: str) -> Array | None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from epm.case.label_codes import label_codes
 from epm.case.time import Array
+from epm.language import tr_name
 from epm.results import Results
 
 SECTION, ROW, ITEM, UNIT = "Section", "Row", "Item", "Unit"
@@ -30,7 +31,10 @@ class Row(StrEnum):
 
 
 class StandardTable(NamedTuple):
-    """One page. Its `table` has the columns Section and Row, then those that are printed."""
+    """One page. Its `table` has the columns Section and Row, then those that are printed.
+
+    Its title, sections, items and notes are in the language in use. Its name, headers and units are English.
+    """
 
     name: str
     title: str
@@ -147,9 +151,9 @@ class Rows:
         if has_any(values):
             self._add(Row.ITEM, name, values, detail=detail)
 
-    def items(self, by_name: Mapping[Key, Array], unnamed: str = "Other") -> None:
+    def items(self, by_name: Mapping[Key, Array], unnamed: str = "") -> None:
         for (name,), values in by_name.items():
-            self.item(name or unnamed, values)
+            self.item(name or unnamed or tr_name("Other"), values)
 
     def subtotal(self, name: str) -> None:
         self._add(Row.SUBTOTAL, name, self._subtotal)

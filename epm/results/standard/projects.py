@@ -12,15 +12,19 @@ import pandas as pd
 
 from epm.case.assets import AssetKind
 from epm.case.time import Array
-from epm.language import tr
+from epm.language import number_text, tr, tr_name, tr_name_noop, tr_noop
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.standard.layout import MOST_LISTED, ROW, SECTION, Key, LongTable, Row, Rows, StandardTable, model_years
 
-_STATUSES = {"existing": "Existing", "committed": "Committed", "candidate": "New"}
-PLANTS, LINES, _CONTRACTS, CARRIERS = _GROUPS = "Plants and storage", "Lines", "Import contracts", "Other carriers"
-_LINKS = "Between countries"
-_NO_CAPEX = "Some new assets have an Annuity but no Capex, so their investment is missing here."
+_STATUSES = {"existing": tr_noop("Existing"), "committed": tr_noop("Committed"), "candidate": tr_noop("New")}
+PLANTS, LINES, _CONTRACTS, CARRIERS = _GROUPS = (
+    tr_noop("Plants and storage"),
+    tr_noop("Lines"),
+    tr_noop("Import contracts"),
+    tr_noop("Other carriers"),
+)
+_LINKS = tr_noop("Between countries")
 
 
 def _has_countries(results: Results) -> bool:
@@ -37,43 +41,39 @@ def _add_projects(rows: Rows, projects: Mapping[Key, Array], unit: str, long_tab
     sections: dict[str, list[Key]] = defaultdict(list)
     for key in projects:
         sections[key[0]].append(key)
-    for section, keys in sorted(sections.items(), key=lambda each: each[0] in (_LINKS, *_GROUPS[1:])):
+    last = [tr(name) for name in (_LINKS, *_GROUPS[1:])]
+    for section, keys in sorted(sections.items(), key=lambda each: each[0] in last):
         rows.section(section if len(sections) > 1 else "", unit)
         for key in sorted((key for key in keys if key in listed), key=lambda key: technologies[key[1]]):
             rows.item(key[2], projects[key], key[1])
         if smaller := [projects[key] for key in keys if key not in listed]:
-            rows.item(f"Smaller ones ({len(smaller):,})", np.sum(smaller, axis=0))
+            rows.item(tr("Smaller ones ({count:,})", count=len(smaller)), np.sum(smaller, axis=0))
         if len(sections) > 1:
-            rows.subtotal("Subtotal")
+            rows.subtotal(tr("Subtotal"))
     rows.section("", unit)
-    rows.total("Total")
+    rows.total(tr("Total"))
     return _note_on_smaller(len(projects), long_table)
 
 
 def _note_on_smaller(count: int, long_table: str) -> list[str]:
-    return (
-        [
-            tr(
-                "The {most_listed} largest are named. The table {long_table} has all.",
-                most_listed=MOST_LISTED,
-                long_table=long_table,
-            )
-        ]
-        if count > MOST_LISTED
-        else []
-    )
+    note = tr("The {count} largest are named. The table {table} has all.", count=MOST_LISTED, table=tr_name(long_table))
+    return [note] if count > MOST_LISTED else []
 
 
 def by_plant(results: Results) -> Iterator[StandardTable]:
     plants, by_country = LongTable.of(results, "Plants"), _has_countries(results)
-    for column, notes in (("Capacity", []), ("Output", [tr("The output of storage is its discharge.")])):
+    pages = (
+        ("Capacity", tr_name_noop("Capacity by plant"), []),
+        ("Output", tr_name_noop("Output by plant"), [tr("The output of storage is its discharge.")]),
+    )
+    for column, title, notes in pages:
         if projects := plants.by(column, "Country" if by_country else "Status", "Technology", "Plant"):
             if not by_country:
                 by_status = ((name, key) for status, name in _STATUSES.items() for key in projects if key[0] == status)
-                projects = {(name, *key[1:]): projects[key] for name, key in by_status}
+                projects = {(tr(name), *key[1:]): projects[key] for name, key in by_status}
             rows = Rows(plants.years, "Technology")
             notes += _add_projects(rows, projects, plants.unit(column), "Plants")
-            yield StandardTable(f"{column} by plant", f"{column} by plant", rows.frame(), notes, column == "Output")
+            yield StandardTable(title, tr_name(title), rows.frame(), notes, column == "Output")
 
 
 def investment(results: Results) -> Iterator[StandardTable]:
@@ -86,25 +86,28 @@ def investment(results: Results) -> Iterator[StandardTable]:
     for (country, kind, technology, name), amounts in spent.by(
         "Spent", "Country", "Kind", "Technology", "Name"
     ).items():
-        section = (country if country in countries else _LINKS) if by_country else group_of(kind, name)
+        section = (country if country in countries else tr(_LINKS)) if by_country else tr(group_of(kind, name))
         projects[section, technology, name] += np.r_[amounts, amounts.sum()]
     if not projects:
         return
     rows = Rows([*years, "Total"], "Technology")
     notes = [tr("Overnight capex in the years in which it is spent, at constant prices and with no interest.")]
     notes += _add_projects(rows, projects, spent.unit("Spent"), "Spending")
-    rows.memo("Cumulative", np.r_[spent.total("Spent").cumsum(), math.nan])
+    rows.memo(tr("Cumulative"), np.r_[spent.total("Spent").cumsum(), math.nan])
     if max(np.diff(model_years(results)), default=1) > 1:
         notes.append(tr("The plan builds only in its model years, so the spending is heaped on those or just before."))
         if len(results.tables.get("Funding", ())):
             notes.append(tr("The sheet Funding plan spreads the same total over the years for which they stand."))
     notes += _note_on_capex(LongTable.of(results, "Investment"))
-    yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes, of_operation=False)
+    yield StandardTable(
+        tr_name_noop("Investment by year"), tr("Investment by calendar year"), rows.frame(), notes, of_operation=False
+    )
 
 
 def _note_on_capex(invested: LongTable) -> list[str]:
     built, annuity, capex = map(invested.figures, ("Built", "Annuity", "Capex"))
-    return [_NO_CAPEX] if ((built > 0) & (annuity > 0) & (capex == 0)).any() else []
+    note = tr("Some new assets have an Annuity but no Capex, so their investment is missing here.")
+    return [note] if ((built > 0) & (annuity > 0) & (capex == 0)).any() else []
 
 
 class _Groups:
@@ -141,15 +144,17 @@ class Change:
 
     @property
     def units(self) -> str:
-        return ", ".join(wording.format(in_units(amount, size, unit)) for wording, amount, size, unit in self.sizes)
+        return ", ".join(
+            wording.format(size=in_units(amount, size, unit)) for wording, amount, size, unit in self.sizes
+        )
 
 
 def in_units(amount: float, unit_size: float, unit: str) -> str:
     """Writes 280 MW as `2 x 140 MW`, if it is a whole number of units."""
     count = round(amount / unit_size) if unit_size > 0 else 0
     if count and math.isclose(count * unit_size, amount, rel_tol=1e-5):
-        return f"{count:,} x {unit_size:,g} {unit}"
-    return f"{round(amount, max(decimals_for(amount) - 1, 0)):,.12g} {unit}"
+        return f"{number_text(count, ',')} x {number_text(unit_size, ',g')} {unit}"
+    return f"{number_text(round(amount, max(decimals_for(amount) - 1, 0)), ',.12g')} {unit}"
 
 
 def changes_of(results: Results) -> list[Change]:
@@ -171,10 +176,11 @@ def changes_of(results: Results) -> list[Change]:
         if built:
             change.is_committed = status != "candidate"
             is_earlier = len(begun := starts[name, str(at)]) == 1 and min(begun) != year and not change.sizes
-            change.sizes.append((f"{{}} from {min(begun)}" if is_earlier else "{}", built, size, unit))
+            wording = tr("{size} from {year}", size="{size}", year=min(begun)) if is_earlier else "{size}"
+            change.sizes.append((wording, built, size, unit))
             change.capex += capex[kind, name][at] if (kind, name) in capex else 0
         if retired:
-            change.sizes.append(("retires {}", retired, size, unit))
+            change.sizes.append((tr("retires {size}"), retired, size, unit))
         if unit == "MW":
             change.added, change.retired = change.added + built, change.retired + retired
     return list(changes.values())
@@ -187,7 +193,8 @@ def _largest(changes: list[Change]) -> list[Change]:
     for change in by_size[MOST_LISTED:]:
         smaller[change.group, change.year].append(change.figures)
     sums = (
-        Change(*key, f"Smaller ones ({len(own):,})", "", "", [], *np.sum(own, axis=0)) for key, own in smaller.items()
+        Change(*key, tr("Smaller ones ({count:,})", count=len(own)), "", "", [], *np.sum(own, axis=0))
+        for key, own in smaller.items()
     )
     return [*by_size[:MOST_LISTED], *sums]
 
@@ -202,11 +209,12 @@ def build_sequence(results: Results) -> Iterator[StandardTable]:
         if own := [change for change in shown if change.group == group]:
             for change in own:
                 labels = str(change.year), change.name, change.units, change.technology, change.zone
-                rows.append([group, Row.ITEM.value, *labels, *change.figures])
+                rows.append([tr(group), Row.ITEM.value, *labels, *change.figures])
             sums = np.sum([change.figures for change in own], axis=0)
-            rows.append([group, Row.TOTAL.value, "Total", "", "", "", "", *sums])
-    headers = [SECTION, ROW, "Year", "Project", "Units", "Technology", "Zone", "Added [MW]", "Retired [MW]"]
+            rows.append([tr(group), Row.TOTAL.value, tr("Total"), "", "", "", "", *sums])
+    headers = [SECTION, ROW, "Year", "Project", tr_name_noop("Units"), "Technology", "Zone"]
+    headers += [f"{name} [MW]" for name in (tr_name_noop("Added"), "Retired")]
     notes = [tr("A change is under the first model year that has it. Capex is overnight, at constant prices.")]
     notes += _note_on_smaller(len(changes), "Schedule") + _note_on_capex(invested)
     table = pd.DataFrame(rows, columns=[*headers, f"Capex [{results.currency} million]"])
-    yield StandardTable("Build sequence", "Build sequence", table, notes, of_operation=False)
+    yield StandardTable(tr_name_noop("Build sequence"), tr("Build sequence"), table, notes, of_operation=False)
