@@ -23,6 +23,8 @@ from epm.case.firm import Basis
 from epm.case.names import Constraint, TotalLimit, in_words
 from epm.cli import app
 from epm.cli.help import help_texts
+from epm.examples import EXAMPLES, TEMPLATE
+from epm.examples.sample_names import SAMPLE_CONTEXT, with_sample_names
 from epm.language import FOLDER, NAME
 from epm.results.catalogue import catalogue as result_tables
 from epm.schema import SHEETS
@@ -112,11 +114,20 @@ def declared_commands() -> Iterator[Entry]:
         yield getattr(owner, attribute), None, "cli"
 
 
+def sample_names() -> Iterator[Entry]:
+    """Yields the names of the plants, fuels and the like in the template and the examples."""
+    names: list[str] = []
+    for example in (TEMPLATE, *EXAMPLES.values()):
+        with_sample_names(example.tables(), lambda name: names.append(name) or name)
+    yield from ((name, SAMPLE_CONTEXT, "examples") for name in names)
+
+
 def template() -> Catalog:
     """Collects every message into a catalogue with no translations."""
     catalogue = Catalog()
     for message, context, source in (
         *declared_inputs(),
+        *sample_names(),
         *declared_results(),
         *in_result_tables(),
         *declared_constraints(),

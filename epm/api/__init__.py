@@ -317,6 +317,7 @@ def new(
     `years` are the template's model years, which also head the columns of every sheet that goes by year.
     """
     from epm.examples import EXAMPLES, TEMPLATE
+    from epm.examples.sample_names import with_sample_names
     from epm.reports.case_workbook import write_case
 
     target = workbook_path(path)
@@ -332,8 +333,8 @@ def new(
     if years is not None and example is not None:
         raise refusal("years", tr("An example has its own years."), tr("Leave out the years or the example."))
     tables = content.tables() if years is None else TEMPLATE.tables(_model_years(years))
-    grids = with_language_stated([grid_of(name, rows) for name, rows in tables.items()])
-    return write_safely(target, partial(write_case, grids=grids, story=content.STORY), silent)
+    grids = with_language_stated([grid_of(name, rows) for name, rows in with_sample_names(tables).items()])
+    return write_safely(target, partial(write_case, grids=grids, story=list(map(tr, content.STORY))), silent)
 
 
 def _model_years(years: Sequence[int]) -> list[int]:

@@ -2,13 +2,19 @@
 
 from epm.examples.shapes import load, scaled_to_peak, wind
 from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "An invented city gets its power and its district heat from one coal plant, with gas boilers for cold days. The "
-    "plant retires in 2034, and the carbon price rises.",
-    "It can build a gas plant that makes both (see CHP), heat pumps, wind, and a tank of hot water. Heat must balance "
-    "in every hour, and none may be dumped (see Carriers). The result table Carrier balance has its price by season.",
-    "Try: exclude the heat pumps, or clear Carbon price.",
+    tr_noop(
+        "An invented city gets its power and its district heat from one coal plant, with gas boilers for cold days. "
+        "The plant retires in 2034, and the carbon price rises."
+    ),
+    tr_noop(
+        "It can build a gas plant that makes both (see CHP), heat pumps, wind, and a tank of hot water. Heat must "
+        "balance in every hour, and none may be dumped (see Carriers). The result table Carrier balance has its price"
+        " by season."
+    ),
+    tr_noop("Try: exclude the heat pumps, or clear Carbon price."),
 )
 _DAYS = (  # season, day, days a year, power, heat, wind
     ("Winter", "Windy", 85, 0.95, 0.72, 0.52),

@@ -2,16 +2,23 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun
 from epm.examples.template import Rows, fuels, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "An invented country draws most of its power from one river, and could dam it again. From 2030 the river may run "
-    "as before, or may lose nearly half of its water; or gas may be expensive and the dam late. See Scenarios and "
-    "Futures.",
-    "What is built for 2030 must be ordered before that is known (see Hedge until, on Settings). Run: epm hedge "
-    "drought.xlsx. It makes one plan for all three scenarios, and compares it with the plan for each alone. "
-    "epm solve plans for the base case only, and warns of that.",
-    "Then run: epm risk drought.xlsx --plan drought_hedge_Base_results.xlsx. It draws the Uncertainties too, for the "
-    "spread of that plan's cost.",
+    tr_noop(
+        "An invented country draws most of its power from one river, and could dam it again. From 2030 the river may "
+        "run as before, or may lose nearly half of its water; or gas may be expensive and the dam late. See Scenarios"
+        " and Futures."
+    ),
+    tr_noop(
+        "What is built for 2030 must be ordered before that is known (see Hedge until, on Settings). Run: epm hedge "
+        "drought.xlsx. It makes one plan for all three scenarios, and compares it with the plan for each alone. epm "
+        "solve plans for the base case only, and warns of that."
+    ),
+    tr_noop(
+        "Then run: epm risk drought.xlsx --plan drought_hedge_Base_results.xlsx. It draws the Uncertainties too, for "
+        "the spread of that plan's cost."
+    ),
 )
 _HOURS = range(0, 24, 2)
 _SEASONS = {"Wet": (153, 0.55), "Dry": (212, 0.8)}  # their days, and how clear their sky is

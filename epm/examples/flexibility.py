@@ -2,17 +2,26 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, hourly_steps, rows
+from epm.language import tr_noop
 
 STORY = (
-    "An invented country of 14 GW has slow coal and gas plants, a rising carbon price and support for renewables. It "
-    "can build wind, solar, gas units, batteries and pumped storage.",
-    "Its thermal plants are groups of units with a minimum, start costs and up and down times (see Commitment). It "
-    "needs four reserve products, which grow with demand, wind, solar and its largest unit (see Reserve needs). Pumped "
-    "storage carries its state of charge from windy days to calm ones, in the order of Calendar.",
-    "Run: epm compare-variants flexibility.xlsx. The merit order sees none of this, so its plan looks cheapest, "
-    "builds the least storage, and costs the most once it is operated.",
-    "Some of the pumped storage's units pump while others generate, to hold reserve. The results report the losses.",
-    "Try: exclude the storage, or set Curtailment lowers reserve to yes.",
+    tr_noop(
+        "An invented country of 14 GW has slow coal and gas plants, a rising carbon price and support for renewables."
+        " It can build wind, solar, gas units, batteries and pumped storage."
+    ),
+    tr_noop(
+        "Its thermal plants are groups of units with a minimum, start costs and up and down times (see Commitment). "
+        "It needs four reserve products, which grow with demand, wind, solar and its largest unit (see Reserve "
+        "needs). Pumped storage carries its state of charge from windy days to calm ones, in the order of Calendar."
+    ),
+    tr_noop(
+        "Run: epm compare-variants flexibility.xlsx. The merit order sees none of this, so its plan looks cheapest, "
+        "builds the least storage, and costs the most once it is operated."
+    ),
+    tr_noop(
+        "Some of the pumped storage's units pump while others generate, to hold reserve. The results report the losses."
+    ),
+    tr_noop("Try: exclude the storage, or set Curtailment lowers reserve to yes."),
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
     ("Winter", "Windy", 130, 1.0, 0.35, 0.52),

@@ -8,18 +8,29 @@ from datetime import datetime, timedelta
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows, technologies
 from epm.inputs.base.stamps import SEASONS
+from epm.language import tr_noop
 
 STORY = (
-    "An invented windy coast and its inland neighbour are planned for 2035 through all 8,760 hours of one year of "
-    "weather. The time stamps on Profiles make the steps, so Time is empty, and the seasons are the months.",
-    "Gas costs more in winter (see Price series), and the river can be held back for a week (see Run of river). The "
-    "result tables Who gains and Market value show what each zone and technology makes of the prices.",
-    "There is no planning reserve, so the plan leaves some demand unserved in a few hours, and warns of it: a plant "
-    "for those hours would cost more than the Value of lost load.",
-    "To plan on 12 days and check that plan on the year, run: epm days full_year.xlsx, then epm solve "
-    "full_year_days.xlsx, then epm adequacy full_year.xlsx --plan full_year_days_results.xlsx --refine",
-    "Try a quick run: epm solve with --resolution 3h, --dates 01-15:02-14 or --zones Coast. To use hours of your own, "
-    "paste over those on Profiles.",
+    tr_noop(
+        "An invented windy coast and its inland neighbour are planned for 2035 through all 8,760 hours of one year of"
+        " weather. The time stamps on Profiles make the steps, so Time is empty, and the seasons are the months."
+    ),
+    tr_noop(
+        "Gas costs more in winter (see Price series), and the river can be held back for a week (see Run of river). "
+        "The result tables Who gains and Market value show what each zone and technology makes of the prices."
+    ),
+    tr_noop(
+        "There is no planning reserve, so the plan leaves some demand unserved in a few hours, and warns of it: a "
+        "plant for those hours would cost more than the Value of lost load."
+    ),
+    tr_noop(
+        "To plan on 12 days and check that plan on the year, run: epm days full_year.xlsx, then epm solve "
+        "full_year_days.xlsx, then epm adequacy full_year.xlsx --plan full_year_days_results.xlsx --refine"
+    ),
+    tr_noop(
+        "Try a quick run: epm solve with --resolution 3h, --dates 01-15:02-14 or --zones Coast. To use hours of your "
+        "own, paste over those on Profiles."
+    ),
 )
 _GAS = (1.25, 1.2, 1.05, 0.95, 0.9, 0.85, 0.85, 0.85, 0.9, 0.95, 1.05, 1.2)
 

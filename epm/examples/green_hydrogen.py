@@ -2,19 +2,28 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "An invented coastal country, with a desert inland, has promised hydrogen to an ammonia plant from 2030, "
-    "and faces a carbon price that rises to 160 a tonne.",
-    "Electrolysers are built because hydrogen that is not delivered costs 400 a MWh, far more than making it. "
-    "They are in the desert and may draw only renewable power; a pipeline pools the two zones. The table "
-    "Carrier balance shows what hydrogen costs at the margin.",
-    "CSP is built for its heat storage, which carries solar heat through the night for less than batteries would. "
-    "Without that storage, about an eighth as much is built.",
-    "Part of the coal plant is retrofitted with carbon capture, because of the carbon price: without that, "
-    "none is. The retrofit gives 0.8 MW for each MW that retires, and burns more coal for a MWh, but emits an "
-    "eighth as much. The plant may also simply retire. See Retrofits, and Schedule in the results.",
-    "Try: clear Carbon price, or type 0 for Store size on Solar thermal.",
+    tr_noop(
+        "An invented coastal country, with a desert inland, has promised hydrogen to an ammonia plant from 2030, and "
+        "faces a carbon price that rises to 160 a tonne."
+    ),
+    tr_noop(
+        "Electrolysers are built because hydrogen that is not delivered costs 400 a MWh, far more than making it. "
+        "They are in the desert and may draw only renewable power; a pipeline pools the two zones. The table Carrier "
+        "balance shows what hydrogen costs at the margin."
+    ),
+    tr_noop(
+        "CSP is built for its heat storage, which carries solar heat through the night for less than batteries would."
+        " Without that storage, about an eighth as much is built."
+    ),
+    tr_noop(
+        "Part of the coal plant is retrofitted with carbon capture, because of the carbon price: without that, none "
+        "is. The retrofit gives 0.8 MW for each MW that retires, and burns more coal for a MWh, but emits an eighth "
+        "as much. The plant may also simply retire. See Retrofits, and Schedule in the results."
+    ),
+    tr_noop("Try: clear Carbon price, or type 0 for Store size on Solar thermal."),
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
     ("Summer", "Clear", 183, 1.0, 0.9, 0.16),

@@ -2,13 +2,20 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun
 from epm.examples.template import Rows, fuels, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "An invented country of 900 MW depends on one river. High dam stores the rains, Gorge below it has a small pond, "
-    "and Delta weir could be built at the foot. What one releases or spills reaches the next (see Reservoirs).",
-    "High dam must keep room for floods during the rains, and a quarter of its water at all times (see Reservoir "
-    "limits). The result table Water shows where the water goes in each season, and what one more MWh of it is worth.",
-    "Try: halve the inflows of Rains, or clear Releases to.",
+    tr_noop(
+        "An invented country of 900 MW depends on one river. High dam stores the rains, Gorge below it has a small "
+        "pond, and Delta weir could be built at the foot. What one releases or spills reaches the next (see "
+        "Reservoirs)."
+    ),
+    tr_noop(
+        "High dam must keep room for floods during the rains, and a quarter of its water at all times (see Reservoir "
+        "limits). The result table Water shows where the water goes in each season, and what one more MWh of it is "
+        "worth."
+    ),
+    tr_noop("Try: halve the inflows of Rains, or clear Releases to."),
 )
 _SEASONS = (  # days a year, demand, clearness, the inflows of the three dams
     ("Early rains", 61, 0.94, 0.6, 330, 50, 15),

@@ -2,13 +2,18 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new "
-    "engines, solar, wind and batteries.",
-    "Diesel costs over 200 a MWh, so the plan builds solar and wind as fast as the build limits let it, and "
-    "batteries to carry them into the evening. Engines stay for the calm, cloudy days and the planning reserve.",
-    "Try: halve the price of diesel on Fuels, or add a row to Renewable targets.",
+    tr_noop(
+        "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new "
+        "engines, solar, wind and batteries."
+    ),
+    tr_noop(
+        "Diesel costs over 200 a MWh, so the plan builds solar and wind as fast as the build limits let it, and "
+        "batteries to carry them into the evening. Engines stay for the calm, cloudy days and the planning reserve."
+    ),
+    tr_noop("Try: halve the price of diesel on Fuels, or add a row to Renewable targets."),
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
     ("Dry", "Fair", 170, 1.0, 0.82, 0.42),

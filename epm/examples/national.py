@@ -2,14 +2,22 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows, technologies
+from epm.language import tr_noop
 from epm.schema.settings import TEMPLATE_SETTINGS
 
 STORY = (
-    "An invented country of 1,100 MW has its dams and geothermal fields in the highlands, and its industry on the "
-    "coast. Two independent power producers (IPPs) and a neighbour sell to it under contract. Demand doubles by 2042.",
-    "One plan in whole units serves dry, normal and wet years: see Hydro conditions. The planning reserve counts the "
-    "dams for what they can hold in a dry year, and is set so that the plan is short on under one day a year.",
-    "Run: epm solve national.xlsx. Then test that with: epm adequacy national.xlsx --plan national_results.xlsx",
+    tr_noop(
+        "An invented country of 1,100 MW has its dams and geothermal fields in the highlands, and its industry on the"
+        " coast. Two independent power producers (IPPs) and a neighbour sell to it under contract. Demand doubles by "
+        "2042."
+    ),
+    tr_noop(
+        "One plan in whole units serves dry, normal and wet years: see Hydro conditions. The planning reserve counts "
+        "the dams for what they can hold in a dry year, and is set so that the plan is short on under one day a year."
+    ),
+    tr_noop(
+        "Run: epm solve national.xlsx. Then test that with: epm adequacy national.xlsx --plan national_results.xlsx"
+    ),
 )
 _HOURS = range(0, 24, 2)
 _DAYS = (  # season, day, days a year, demand, clearness, wind

@@ -2,15 +2,25 @@
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
+from epm.language import tr_noop
 
 STORY = (
-    "Three invented countries share a weak grid. Altara has rivers that run low in the dry season. Borava has "
-    "most of the demand, and burns coal and gas. Cendria has the best sun and wind, and burns fuel oil.",
-    "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and "
-    "builds lines to bring them to Borava. The table Limits shows what the last tonne costs.",
-    "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines in whole units.",
-    "It is a whole study: see Scenarios and Sweeps. Try: epm run, then epm compare and epm report, and epm appraise "
-    'with --project "Plains link" --capacity 1000.',
+    tr_noop(
+        "Three invented countries share a weak grid. Altara has rivers that run low in the dry season. Borava has "
+        "most of the demand, and burns coal and gas. Cendria has the best sun and wind, and burns fuel oil."
+    ),
+    tr_noop(
+        "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and "
+        "builds lines to bring them to Borava. The table Limits shows what the last tonne costs."
+    ),
+    tr_noop(
+        "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines in whole "
+        "units."
+    ),
+    tr_noop(
+        "It is a whole study: see Scenarios and Sweeps. Try: epm run, then epm compare and epm report, and epm "
+        'appraise with --project "Plains link" --capacity 1000.'
+    ),
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind, river
     ("Wet", "Working", 110, 0.93, 0.62, 0.3, 0.85),

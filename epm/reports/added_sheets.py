@@ -115,7 +115,7 @@ def _is_to_fill_in(old: Grid, new: Grid) -> bool:
 
 def _earlier_names(name: str) -> Iterator[str]:
     for number in count(1):
-        end = f" (earlier {number})"
+        end = f" ({tr('earlier {number}', number=number)})"
         yield f"#{name}"[: _LONGEST_NAME - len(end)] + end
 
 
@@ -158,10 +158,11 @@ def _rows(rows: Sequence[Sequence[Any]], first: int, x: str, styles: dict[int, s
 def _rename(parts: Parts, old: str, new: str) -> None:
     """Renames a sheet, in the list of sheets and in every formula, name, link and chart."""
     _edit_entry(parts, old, lambda entry: _NAME.sub(lambda _: f" name={quoteattr(new)}", entry, count=1))
-    name, quote = re.escape(escape(old).encode()), rb"(?:'|&apos;)"
+    quote = rb"(?:'|&apos;)"
+    name = (quote * 2).join(re.escape(escape(part).encode()) for part in old.split("'"))
     reference = re.compile(quote + name + quote + rb"!|(?<![\w.'\]])" + name + rb"!")
     formula = re.compile(rb"<(?:\w+:)?(?:f|formula\d?|definedName)(?:\s[^>]*)?>[^<]+|\slocation=\"[^\"]*")
-    follow = partial(reference.sub, f"'{escape(new)}'!".encode())
+    follow = partial(reference.sub, "'{}'!".format(escape(new).replace("'", "''")).encode())
     for file in [file for file in parts if file.endswith(".xml")]:
         parts[file] = formula.sub(lambda found: follow(found[0]), parts[file])
 

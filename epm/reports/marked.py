@@ -21,22 +21,30 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from epm.case.problems import Problem
 from epm.inputs.base.grids import Grid, Unreadable
-from epm.language import tr
+from epm.language import spellings, tr, tr_name, tr_name_noop, tr_noop
 from epm.reports.style import NAVY, lines_needed
 
-_LIST, _TITLE = "#Problems", "What epm check found"
+_LIST, _TITLE = tr_name_noop("#Problems"), tr_name_noop("What epm check found")
 _FILLS = {"error": "FFFFC7CE", "warning": "FFFFEB9C"}
 _END = "(epm check)"  # of what is added to a cell's note
-_WIDTHS = {"Level": 9, "Sheet": 20, "Cell": 8, "Problem": 80, "Remedy": 60}
+_WIDTHS = {
+    tr_name_noop("Level"): 9,
+    tr_name_noop("Sheet"): 20,
+    tr_name_noop("Cell"): 8,
+    tr_name_noop("Problem"): 80,
+    tr_name_noop("Remedy"): 60,
+}
+_LEVELS = {"error": tr_name_noop("error"), "warning": tr_name_noop("warning")}
 _KEPT = (".xlsx", ".xlsm")
 
 
 def write_marked(source: Path, grids: Sequence[Grid], problems: Sequence[Problem], suffix: str, path: Path) -> None:
     """Writes the marked copy. It keeps the formulas and formats of an .xlsx or .xlsm, and the values of any other."""
     book, pages = _copy_of(source, suffix) or _values_of(grids)
-    if _LIST in book.sheetnames and book[_LIST]["A1"].value == _TITLE:
-        del book[_LIST]
-        _clear_marks(book)
+    for name in spellings(_LIST):
+        if name in book.sheetnames and book[name]["A1"].value in spellings(_TITLE):
+            del book[name]
+            _clear_marks(book)
     marked = [problem for problem in problems if problem.level in _FILLS]
     cells: dict[Any, list[Problem]] = defaultdict(list)
     for problem in marked:
@@ -122,7 +130,8 @@ def _mark(cell: Any, problems: list[Problem]) -> None:
     font = copy(cell.font)
     font.color = "FF000000"
     cell.fill, cell.font = PatternFill("solid", fgColor=_FILLS[level]), font
-    lines = [f"{problem.level.capitalize()}: {problem.message} {problem.remedy}".strip() for problem in problems]
+    forms = {"error": tr_noop("Error: {message}"), "warning": tr_noop("Warning: {message}")}
+    lines = [f"{tr(forms[each.level], message=each.message)} {each.remedy}".strip() for each in problems]
     cell.comment = Comment(_legal("\n".join([*lines, _END, *([cell.comment.text] if cell.comment else [])])), "epm")
 
 
@@ -137,19 +146,21 @@ def _clear_marks(book: Any) -> None:
 
 
 def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> None:
-    page = book.create_sheet(_LIST, 0)
-    page["A1"], page["A1"].font = _TITLE, Font("Calibri", 18, bold=True, color=NAVY[1:])
+    page = book.create_sheet(tr_name(_LIST), 0)
+    page["A1"], page["A1"].font = tr_name(_TITLE), Font("Calibri", 18, bold=True, color=NAVY[1:])
     page["A2"] = (
         tr("Click a cell's address to go there. Fix the original, because this copy may have lost pictures and charts.")
         if problems
         else tr("There are no errors or warnings.")
     )
     for at, (header, width) in enumerate(_WIDTHS.items(), start=1):
-        cell = page.cell(4, at, header)
+        cell = page.cell(4, at, tr_name(header))
         cell.font, cell.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor=NAVY[1:])
         page.column_dimensions[cell.column_letter].width = width
+    page.column_dimensions["A"].width = max(len(tr_name(level)) for level in _LEVELS.values()) + 2
     for row, problem in enumerate(problems, start=5):
-        for at, text in enumerate((problem.level, problem.sheet, problem.cell, problem.message, problem.remedy), 1):
+        level = tr_name(_LEVELS[problem.level])
+        for at, text in enumerate((level, problem.sheet, problem.cell, problem.message, problem.remedy), 1):
             _put(page, row, at, text)
             page.cell(row, at).alignment = Alignment(wrap_text=True, vertical="top")
         page.cell(row, 1).fill = PatternFill("solid", fgColor=_FILLS[problem.level])

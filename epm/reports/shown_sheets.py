@@ -12,26 +12,31 @@ from zipfile import ZipFile
 
 from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, filled_cells, to_label
-from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Table
+from epm.inputs.base.suggestions import nearest_name
 from epm.inputs.base.units import Units
 from epm.inputs.files.workbooks import read_workbook
 from epm.inputs.files.workbooks.xlsx import sheet_parts
 from epm.inputs.files.workbooks.xlsx_cells import BOOK
 from epm.inputs.layout.header_names import parse_header
+from epm.inputs.tables.language import stated_language
 from epm.inputs.tables.out_of_sight import unseen_columns
 from epm.inputs.tables.read_tables import is_result
+from epm.inputs.tables.sheet_names import grids_by_sheet, language_of_sheets
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
-from epm.language import tr
+from epm.language import prefer_language, tr, use_language
 from epm.reports.added_sheets import Parts, add_sheet, check_workbook, pack, parts_of, unhide
-from epm.reports.case_workbook import HEADING_SHEETS, Contents, Rows, names_range, write_sheet
+from epm.reports.case_workbook import HEADING_SHEETS, Contents, names_range, write_sheet
 from epm.reports.copied_sheets import copy_sheets, holds_only_help
 from epm.reports.files import is_open_elsewhere, write_safely
 from epm.reports.style import new_book
+from epm.reports.typed_words import Rows
 from epm.schema import SHEETS, home_of
 from epm.schema.columns import Names, Sheet, find_column, find_sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.units import english_unit
 
 
 def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -> Path:
@@ -41,30 +46,36 @@ def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -
         raise refusal(path, tr("There is no such file or folder."), tr("Check the path."))
     check_workbook(path)
     every = read_workbook(path)
-    grids = {sheet: grid for grid in every if grid.name[:1] != "#" and (sheet := find_sheet(SHEETS, grid.name))}
+    prefer_language(stated_language(every))
+    # The sheets are written in the language of the workbook's other tabs, whatever that of the messages.
+    grids, in_own_language = grids_by_sheet(every), partial(use_language, language_of_sheets(every))
     with ZipFile(path) as archive:
         parts, files = parts_of(archive), sheet_parts(path, archive)
     _check_editable(path, parts, is_case=bool(grids.keys() - {SETTINGS}) and not is_result(every))
-    before, contents = dict(parts), _contents(grids, wanted)
+    with in_own_language():
+        before, contents = dict(parts), _contents(grids, wanted)
+        titles = {sheet: sheet.label for sheet in wanted}
+        stale = [sheet for sheet in wanted if sheet in grids and _has_stale_headers(grids[sheet], sheet, contents)]
     fresh: dict[Sheet, str] = {}  # the file of each sheet that is written anew
     news = []
     for sheet in wanted:
         if not (grid := grids.get(sheet)):
-            fresh[sheet] = add_sheet(parts, Grid(sheet.name, []))
-            news.append(tr("The sheet {sheet} is added, as the last tab.", sheet=sheet.label))
+            fresh[sheet] = add_sheet(parts, Grid(titles[sheet], []))
+            news.append(tr("The sheet {sheet} is added, as the last tab.", sheet=titles[sheet]))
             continue
         file = files[grid.name]
         if grid.is_hidden:
             unhide(parts, grid.name)
             news.append(tr("The sheet {grid} is now shown.", grid=grid.name))
-        if _has_stale_headers(grid, sheet, contents) and holds_only_help(parts, file):
+        if sheet in stale and holds_only_help(parts, file):
             fresh[sheet] = file
             news.append(tr("The sheet {grid} has no rows, so its columns now follow the study.", grid=grid.name))
         elif columns := unseen_columns(grid):
             parts[file] = _unfolded(parts[file], list(columns))
             news.append(tr("On {grid}, the columns that hold values are now shown.", grid=grid.name))
     if fresh:
-        copy_sheets(_made(list(fresh), contents), parts, list(fresh.values()))
+        with in_own_language():
+            copy_sheets(_made(list(fresh), contents), parts, list(fresh.values()))
     if parts == before:
         tell(tr("{path} has those tabs already, and is left as it is.", path=path.name))
         return path
@@ -79,7 +90,7 @@ def _sheets_named(names: Sequence[str]) -> list[Sheet]:
     if not names:
         report.error(("sheets", ""), tr("No sheet is named."), tr("The workbook's Guide lists them all."))
     for name in (name for name in names if not find_sheet(SHEETS, name)):
-        close = nearest(name, (sheet.name for sheet in SHEETS))
+        close = nearest_name(name, (sheet.name for sheet in SHEETS))
         remedy = tr('Did you mean "{close}"? Put a name that has spaces in quotes.', close=close)
         report.error(("sheets", ""), tr("There is no sheet '{name}'.", name=name), remedy)
     report.refuse_if_errors()
@@ -136,7 +147,7 @@ def _has_stale_headers(grid: Grid, sheet: Sheet, contents: Contents) -> bool:
     columns = contents.columns(sheet)
     if sheet.across and columns.keys() <= sheet.by_key.keys():  # any names there are of the user's own choice
         return not old
-    return old != [column.header(contents.units.fuel) for column in columns.values()]
+    return old != [contents.header(key, column, sheet) for key, column in columns.items()]
 
 
 def _is_ours(sheet: Sheet, header: str, units: Units) -> bool:
@@ -144,7 +155,7 @@ def _is_ours(sheet: Sheet, header: str, units: Units) -> bool:
     _, column, _, unit = parse_header(sheet, header)
     if column is None or header.startswith("#"):
         return False
-    return unit in ("", column.unit_in(Units.fuel), column.unit_in(units.fuel))
+    return english_unit(unit) in ("", column.unit_in(Units.fuel), column.unit_in(units.fuel))
 
 
 def _unfolded(part: bytes, positions: list[int]) -> bytes:
