@@ -18,7 +18,6 @@ from epm.importers.reading import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
-from epm.inputs.tables.language import with_language_stated
 from epm.language import tr, tr_noop
 from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import SETTINGS, VARIANTS
@@ -333,7 +332,7 @@ def new(
     if years is not None and example is not None:
         raise refusal("years", tr("An example has its own years."), tr("Leave out the years or the example."))
     tables = content.tables() if years is None else TEMPLATE.tables(_model_years(years))
-    grids = with_language_stated([grid_of(name, rows) for name, rows in with_sample_names(tables).items()])
+    grids = [grid_of(name, rows) for name, rows in with_sample_names(tables).items()]
     return write_safely(target, partial(write_case, grids=grids, story=list(map(tr, content.STORY))), silent)
 
 
@@ -395,9 +394,7 @@ def import_study(
         copy = write_safely(target.with_suffix(".geojson"), lambda draft: draft.write_bytes(found.read_bytes()), tell)
         tell(tr("The study's map is copied to {copy}. Keep it beside the workbook.", copy=copy.name))
         grids = with_map_file(grids, copy.name)
-    return write_safely(
-        target, partial(write_case, grids=with_language_stated(with_warnings(grids, report)), story=story), tell
-    )
+    return write_safely(target, partial(write_case, grids=with_warnings(grids, report), story=story), tell)
 
 
 def workbook_path(path: PathLike) -> Path:

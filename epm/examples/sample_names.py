@@ -12,7 +12,7 @@ from epm.schema import SHEETS
 from epm.schema.columns import Kind, Sheet, find_column, find_sheet
 from epm.schema.scenarios import BASE
 
-SAMPLE_CONTEXT = "name in an example"
+SAMPLE_CONTEXT = "name in the template or an example"
 _NOT_NAMES = ("sheet", "column", "status", "setting", "currency", "local_currency")  # keys of columns of text
 _FIXED = (BASE, *SEASONS)
 

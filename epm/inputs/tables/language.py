@@ -1,10 +1,9 @@
 """Finds the setting Language before the sheets are read, since their problems are written in it."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from epm.inputs.base.grids import Grid
-from epm.language import ENGLISH, current_language, language_code
+from epm.language import language_code
 from epm.schema.columns import find_column, find_sheet
 from epm.schema.settings import LANGUAGE, SETTINGS
 
@@ -21,11 +20,3 @@ def stated_language(grids: Iterable[Grid]) -> str | None:
             if any(find_column((LANGUAGE,), text) for text in texts):
                 return next(filter(None, map(language_code, texts)), None)
     return None
-
-
-def with_language_stated(grids: list[Grid]) -> list[Grid]:
-    """Give a new case the language in use as its setting, so that it needs no option later."""
-    if current_language() == ENGLISH:
-        return grids
-    row = [LANGUAGE.name, current_language()]
-    return [replace(grid, rows=[*grid.rows, row]) if is_settings(grid.name) else grid for grid in grids]
