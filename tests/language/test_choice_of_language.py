@@ -6,6 +6,7 @@ import pickle
 import time
 
 import pytest
+from kit import always, case, line, plant
 from typer.testing import CliRunner
 
 import epm
@@ -16,7 +17,6 @@ from epm.cli.problems import print_by_cause
 from epm.cli.streams import UnfailingStream
 from epm.language import current_language, prefer_language, use_language
 from epm.language.threads import Threads, in_this_language
-from tests.helpers.kit import always, case, line, plant
 
 
 def small(**settings):
@@ -72,6 +72,7 @@ def test_help_is_translated_wherever_the_option_stands():
     assert "Prepare a case" in said("--help")
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_solved_again_in_another_language(tmp_path):
     tables, store = case(10, plant("P", 5, 5)), tmp_path / "runs.duckdb"
     english, french = (epm.run(tables, store=store, language=code)["Base"] for code in ("en", "fr"))
@@ -99,7 +100,13 @@ def test_the_heartbeat_follows_a_language_that_the_case_decides_later(monkeypatc
 
 def test_a_conflict_names_its_cells_in_french_too():
     flows = [always(50.5, **{"from": "A", "to": "B"})]
-    tables = case({"A": 10, "B": 100}, plant("P", 200, 5), lines=[line(20)], minimum_flows=flows)
+    tables = case(
+        {"A": 0, "B": 10},
+        plant("P", 20, 5),
+        lines=[line(100)],
+        minimum_flows=flows,
+        settings={"value_of_lost_load": "firm"},
+    )
     with pytest.raises(epm.NoPlanError) as caught:
         epm.solve(tables, language="fr")
     assert "Réduisez le flux minimal de A vers B (minimum_flows!C2) de 30,5 MW en 2030." in str(caught.value)
