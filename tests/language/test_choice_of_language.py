@@ -103,7 +103,7 @@ def test_a_conflict_names_its_cells_in_french_too():
     tables = case(
         {"A": 0, "B": 10},
         plant("P", 20, 5),
-        lines=[line(100)],
+        lines=[line(100, one_way="yes")],
         minimum_flows=flows,
         settings={"value_of_lost_load": "firm"},
     )
