@@ -109,7 +109,12 @@ def _in_table(table: str, name: str) -> str:
     match name, table:
         case "Step", "Bridge" | "Bridge inputs":
             return tr_context("column: of a bridge between two NPVs", "Step")
-        case "To", "Screening crossings" | "Screening chart":
+        case (
+            "Change",
+            "Bridge" | "Plans" | "Built" | "Output" | "Costs" | "Switching values" | "Sensitivity" | "Sensitivities",
+        ):
+            return tr_context("column: a difference", "Change")
+        case "To", "Screening crossings" | "Screening chart" | "Average ELCC" | "Marginal ELCC" | "Credit curves":
             return tr_context("column: the end of a range", "To")
         case "Capacity", "Trade" | "Import contracts":
             return tr_context("column: of a line", "Capacity")
@@ -186,10 +191,16 @@ def _translator(name: str, header: str, names: Collection[str]) -> Callable[[str
     if header == "Subject" and name.startswith("Shortfalls"):
         return _with_rule
     if header == "Text" and name == "Contents":
-        return lambda label: label.replace(label.strip(), tr_name(label.strip()))
+        return _of_contents
     if header == "Plan":
         return lambda label: _with_names(label, names) or tr_name(label)
     return None
+
+
+def _of_contents(text: str) -> str:
+    """Translates an entry of the sheet Contents. A table's title is a name, and a figure's label is a message."""
+    words = text.strip()
+    return text.replace(words, tr_name(words) if tr_name(words) != words else tr(words))
 
 
 def _with_rule(subject: str) -> str:

@@ -16,7 +16,7 @@ from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
-from epm.language import ENGLISH, current_language, tr, tr_name, tr_plural
+from epm.language import ENGLISH, current_language, labelled, tr, tr_name, tr_plural
 from epm.language.threads import in_this_language
 from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
@@ -27,7 +27,6 @@ from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
 from epm.studies.solving import Solving
 from epm.studies.store import Store
-from epm.studies.words import about
 
 Call = Callable[..., Any]  # calls a function with its arguments, in another process or on a Dask cluster
 _IDLE_SECONDS = 30.0  # after which an idle worker process ends
@@ -49,7 +48,7 @@ def run_batch(
         given["language"] = current_language()
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
     for warning in study.warnings:
-        tell(about(tr("warning"), warning))
+        tell(labelled(tr("warning"), warning))
     store.describe(list(study.variations.values()), fingerprints)
     searches_longer = solving.time_limit is not None  # only then can a run get further than it did
     waiting = [each for each in chosen if not store.holds(each.name, options, needs_proof=searches_longer)]
@@ -97,7 +96,7 @@ def _job_count(
         warning = tr(
             "{count} runs at once may not fit in memory. There is room for {fitting}", count=count, fitting=fitting
         )
-        tell(about(tr("warning"), warning))
+        tell(labelled(tr("warning"), warning))
         return count
     tell(tr("There is memory for only {fitting} of these runs at once", fitting=fitting))
     return fitting

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epm.case.problems import refusal
 from epm.inputs.base.report import listed
-from epm.language import tr, tr_name, tr_noop
+from epm.language import labelled, tr, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS, gap_cell, known_to
@@ -20,7 +20,6 @@ from epm.studies.inputs import HEADERS, changed_cells
 from epm.studies.runs import Runs
 from epm.studies.shared_years import SHARED_NOTES, SharedYears
 from epm.studies.sweeps import number_of, sensitivities, sweep_steps
-from epm.studies.words import about
 
 _FIGURES = {  # the result table, its column, the unit, and the labels
     "Costs": ("Costs", "Discounted", "$ million", ("Component",)),
@@ -82,7 +81,7 @@ def differences(runs: Runs) -> Findings:
         for name, error in runs.failures.items()
     ]
     tables["Warnings"] = pd.DataFrame(failed + told, columns=["Run", "Warning"])
-    warnings = [*caveats(runs), *(about(name, message) for name, message in failed)]
+    warnings = [*caveats(runs), *(labelled(name, message) for name, message in failed)]
     warnings += (tr("{name}: the audit failed.", name=name) for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if len(shown) > 1 and not len(runs.solved[name].cells)]:
         warnings.append(

@@ -8,11 +8,10 @@ from typing import Any, Self
 import pandas as pd
 
 from epm.case import Case
-from epm.language import current_language, tr, tr_context
+from epm.language import current_language, labelled, tr, tr_context
 from epm.results import Results
 from epm.results.frames import with_units
 from epm.results.headlines import Headline
-from epm.studies.words import about
 
 Chart = tuple[str, str, pd.DataFrame]  # its title, its unit, and a row of figures for each series
 
@@ -58,7 +57,7 @@ class Findings:
         """
         tables = {name: with_units(case, table) for name, table in tables.items()}
         named["source"] = case.source
-        name, texts = about(case.settings.name, topic), (translated(notes), headlines, tuple(map(tr, reading)))
+        name, texts = labelled(case.settings.name, topic), (translated(notes), headlines, tuple(map(tr, reading)))
         return cls(name, case.settings.currency, tables, warnings, *texts, *more, **named)
 
     def __getitem__(self, name: str) -> pd.DataFrame:

@@ -8,10 +8,9 @@ from epm.case.geography import Geography
 from epm.case.problems import refusal
 from epm.inputs.base.report import Report
 from epm.inputs.tables.map_file import read_map, warn_of_unplaced
-from epm.language import tr
+from epm.language import labelled, tr
 from epm.results.geography import BORDERS, PLACES, borders, places, points_in
 from epm.studies.runs import Run, Runs
-from epm.studies.words import about
 
 
 def with_map(runs: Runs | None, path: Path, tell: Callable[[str], None]) -> Runs:
@@ -34,5 +33,5 @@ def with_map(runs: Runs | None, path: Path, tell: Callable[[str], None]) -> Runs
 
     changed = runs.with_each(mapped)
     for problem in report.problems:
-        tell(about(tr(problem.level), str(problem)))
+        tell(labelled(tr(problem.level), str(problem)))
     return changed

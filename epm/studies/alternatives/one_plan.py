@@ -9,7 +9,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.objects import as_object
-from epm.language import tr, tr_name, tr_noop
+from epm.language import labelled, tr, tr_name, tr_noop
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
 from epm.results.headlines import Headline, over_the_study, sums
@@ -19,7 +19,6 @@ from epm.studies.alternatives.start import BUDGET, Start, Tell, around_least_cos
 from epm.studies.alternatives.subjects import Subject, named
 from epm.studies.findings import Findings, figure_or_text
 from epm.studies.solving import Solving
-from epm.studies.words import about
 
 _TRIALS, _TRIALS_IF_FINE = 10, 40
 _OPEN = 0.1  # of the way from the least-cost plan: a bound that is farther off is warned of
@@ -68,7 +67,7 @@ def one_alternative(
             title=title,
         )
         plan = make_results(start.case, replace(end.point.solution, aim=title), Clock(), caveat)
-        plan = replace(plan, name=about(plan.name, title))
+        plan = replace(plan, name=labelled(plan.name, title))
         return _findings(start, subject, title, before, end, plan, search.budget)
 
     return around_least_cost(case, [subject], within, solving, tell, find)

@@ -10,7 +10,7 @@ from epm.audit.books import Books
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.problems import InputError, NoPlanError
-from epm.language import tr, tr_name
+from epm.language import labelled, tr, tr_name
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.gaps import gap_amount, known_to
@@ -19,7 +19,6 @@ from epm.solver.warm import Warm
 from epm.studies.appraisal.benefits import ANNUITY, yearly_benefits
 from epm.studies.appraisal.project import Built, Edit, Project
 from epm.studies.solving import Solving
-from epm.studies.words import about
 
 _PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
 
@@ -138,7 +137,7 @@ class Planner:
 
     def _tried(self, case: Case, warm: Warm, title: str) -> Results:
         if not self._is_interrupted:
-            self._tell(about(title, tr("planning")))
+            self._tell(labelled(title, tr("planning")))
             results = self._solving.solve(case, warm=warm)
             self._is_interrupted = results.status == "interrupted"
         if self._is_interrupted:
@@ -165,11 +164,11 @@ class Planner:
             (tr("With {name}", name=name), self.project.built.case, self._with),
             (tr("Without {name}", name=name), without, self._without),
         ):
-            self._tell(about(side, doing or tr("planning")))
+            self._tell(labelled(side, doing or tr("planning")))
             try:
                 plans.append(self._solving.solve(case, warm=warm))
             except NoPlanError as error:
-                message = about(side, str(error))
+                message = labelled(side, str(error))
                 if plans and error.status == INFEASIBLE:
                     verdict = tr("{name} cannot be appraised: there is a plan with it, but none without.", name=name)
                     message = f"{verdict}\n{message}"

@@ -20,7 +20,7 @@ from epm.inputs.study import Study
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of
 from epm.inputs.values.parse_table import read_table
-from epm.language import tr, tr_noop
+from epm.language import labelled, tr, tr_noop
 from epm.results.headlines import Headline
 from epm.schema.assets import CAPACITY_CREDITS, STORAGE
 from epm.schema.columns import Sheet
@@ -39,7 +39,6 @@ from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings
 from epm.studies.days.picking import pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_seasonal_input, series_of
 from epm.studies.findings import Findings, translated
-from epm.studies.words import about
 
 _SCARCE = 0.75  # an availability below this is a limit on water or fuel, rather than time for maintenance
 _NOT_PICKED_FOR = tr_noop(
@@ -165,7 +164,9 @@ def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[Any]]:
     yield from errors_of_demand(reduction)
     for sheet, columns in series_of(tables, reduction.case).items():
         for name, values in columns.items():
-            yield from errors_of_column(reduction, about(sheet.label, name), values, reduction.prohibitive(sheet, name))
+            yield from errors_of_column(
+                reduction, labelled(sheet.label, name), values, reduction.prohibitive(sheet, name)
+            )
 
 
 def _swapped_errors(
@@ -180,7 +181,7 @@ def _swapped_errors(
                 if not np.array_equal(values, usual[sheet].get(name, ()), equal_nan=True):
                     label = tr(
                         "{series}, as swapped in at {cell}",
-                        series=about(sheet.label, name),
+                        series=labelled(sheet.label, name),
                         cell=f"{SCENARIOS.label}!{cell}",
                     )
                     yield from errors_of_column(reduction, label, values, reduction.prohibitive(sheet, name))
