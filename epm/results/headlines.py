@@ -9,7 +9,7 @@ from epm.language import number_marks, number_text, tr, tr_name, tr_noop
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.loss_of_load import LOLE, LOLE_BOUNDS, LOSS_OF_LOAD
-from epm.results.wording import shown_unit
+from epm.results.wording import shown_area, shown_unit
 
 _END_EFFECTS = "Of which end effects"
 
@@ -25,11 +25,6 @@ class Headline(NamedTuple):
 
 def percent(number: str) -> str:
     return number + number_marks()["%"]
-
-
-def area_text(area: str) -> str:
-    """Returns the name of a zone or a country as it is, and the word for the whole system in the language in use."""
-    return tr_name(area) if area == "System" else area
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
@@ -78,7 +73,9 @@ def _reliability(results: Results) -> Iterator[Headline]:
     ]
     if margins:
         margin, year, area, required = min(margins, key=lambda each: round(each[0], 6))
-        remark = tr("{area} in {year}; {required:.3g}% is required", area=area_text(area), year=year, required=required)
+        remark = tr(
+            "{area} in {year}; {required:.3g}% is required", area=shown_area(area), year=year, required=required
+        )
         yield Headline(tr_noop("Least reserve margin"), float(margin), "%", remark)
     if len(losses := results.tables.get(LOSS_OF_LOAD, pd.DataFrame())):
         worst, target = losses.iloc[int(losses[LOLE].argmax())], lole_target(results)

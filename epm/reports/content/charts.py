@@ -13,12 +13,12 @@ from epm.reports.content.measures import Held
 from epm.reports.content.parts import Chart, Series
 from epm.reports.style import GREEN, GREY, NAVY, RED, colour_of, colours, cost_colour
 from epm.results import Results
-from epm.results.headlines import area_text, lole_target
+from epm.results.headlines import lole_target
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard.balances import system_peak
 from epm.results.standard.layout import Key, LongTable, has_any, model_years
 from epm.results.standard.projects import PLANTS, changes_of
-from epm.results.wording import shown_unit
+from epm.results.wording import shown_area, shown_unit
 
 DEMAND = "#000000"
 # What a zone takes or gives, other than the output of its plants.
@@ -61,7 +61,7 @@ class PlanCharts:
         return [self._series(name or tr("Other"), own / per, colour_of(name)) for (name,), own in figures.items()]
 
     def _by_place(self, figures: Iterable[tuple[str, Array]], kind: str) -> list[Series]:
-        return [self._series(area_text(name), own, self._places.get(name, NAVY), kind) for name, own in figures]
+        return [self._series(shown_area(name), own, self._places.get(name, NAVY), kind) for name, own in figures]
 
     def _chart(self, title: str, unit: str, series: Sequence[Series], note: str = "") -> Iterator[Chart]:
         shown = [own for own in series if any(own.y) or (own.kind != "bar" and 0 in own.y)]
@@ -139,7 +139,7 @@ class PlanCharts:
         for own in margins:
             required.setdefault(tuple(plain(own.limit.round(3))), []).append(own)
         for alike in required.values():
-            areas = ", ".join(area_text(own.area) for own in alike)
+            areas = ", ".join(shown_area(own.area) for own in alike)
             name = (
                 tr_context("reserve margin", "Required")
                 if len(required) == 1
@@ -164,7 +164,7 @@ class PlanCharts:
         for area, own in self._by_area(measures.renewable_targets(self._results)):
             series = [self._series(tr("Counted towards the target"), own.reached, GREEN, "line")]
             series.append(self._series(tr("Target"), own.limit, RED, "reference"))
-            yield from self._chart(tr("Renewable target of {area}", area=area_text(area)), tr("% of demand"), series)
+            yield from self._chart(tr("Renewable target of {area}", area=shown_area(area)), tr("% of demand"), series)
 
     def emissions(self) -> Iterator[Chart]:
         emitted, plants = self._table("Emissions"), self._table("Plants")
@@ -178,13 +178,13 @@ class PlanCharts:
                 series.append(self._series(tr("Making other carriers"), others, GREY))
         apart: list[Chart] = []
         for area, own in self._by_area(measures.co2_caps(self._results)):
-            cap = self._series(tr("Cap of {area}", area=area_text(area)), own.limit / per, RED, "reference")
+            cap = self._series(tr("Cap of {area}", area=shown_area(area)), own.limit / per, RED, "reference")
             if np.allclose(np.where(np.isnan(own.reached), co2, own.reached), co2, rtol=1e-4):
                 series.append(cap)
             else:  # a cap on a part would be misread against the whole
-                reached = self._series(area_text(area), own.reached / per, self._places.get(area, NAVY))
+                reached = self._series(shown_area(area), own.reached / per, self._places.get(area, NAVY))
                 apart += self._chart(
-                    tr("Emissions of {area} against its cap", area=area_text(area)), unit, [reached, cap]
+                    tr("Emissions of {area} against its cap", area=shown_area(area)), unit, [reached, cap]
                 )
         yield from self._chart(title, unit, series)
         yield from apart
@@ -192,7 +192,7 @@ class PlanCharts:
             per, unit = measures.in_tonnes(own.limit)
             series = [self._series(tr("Emitted so far"), own.reached / per, self._places.get(own.area, NAVY))]
             series.append(self._series(tr("CO2 budget"), own.limit / per, RED, "reference"))
-            title = tr("Cumulative emissions of {area} against its budget", area=area_text(own.area))
+            title = tr("Cumulative emissions of {area} against its budget", area=shown_area(own.area))
             yield from self._chart(title, unit, series)
 
     def _by_area(self, limits: Iterable[Held]) -> list[tuple[str, Held]]:

@@ -12,12 +12,12 @@ from epm.reports.content import measures
 from epm.reports.content.figures import joined, money, price_unit, rounded
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
-from epm.results.headlines import Headline, area_text, lole_target
+from epm.results.headlines import Headline, lole_target
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard import caveats
 from epm.results.standard.layout import NEGLIGIBLE, LongTable, has_any, model_years
 from epm.results.standard.projects import CARRIERS, LINES, PLANTS, Change, changes_of
-from epm.results.wording import shown_unit
+from epm.results.wording import shown_area, shown_unit
 from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
 
 _MOST_TECHNOLOGIES, _MOST_PROJECTS = 8, 4
@@ -133,7 +133,7 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
                 missed=missed,
                 size=rounded(size),
                 unit=unit,
-                area=area_text(area),
+                area=shown_area(area),
             )
         else:
             yield tr(
@@ -141,7 +141,7 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
                 missed=missed,
                 size=rounded(size),
                 unit=unit,
-                area=area_text(area),
+                area=shown_area(area),
                 year=year,
             )
 
@@ -306,7 +306,7 @@ def _reliability(results: Results) -> Iterator[str]:
             tr(
                 "The tightest reserve margin is {margin}%, for {area} in {year}, where {required}% is required.",
                 margin=rounded(round(margin, 1)),
-                area=area_text(area),
+                area=shown_area(area),
                 year=year,
                 required=rounded(round(required, 1)),
             )
