@@ -71,8 +71,9 @@ def _chart(book: Book, sheet: str, top: int, content: Chart, rows: Sequence[tupl
     chart.show_blanks_as("span")
     chart.set_title({"name": content.title, "name_font": {"size": 12}})
     values = [value for own in content.series for value in own.y if value is not None]
+    largest = max(map(abs, values), default=0)
     axis = _axis(f"[{content.unit}]") | {
-        "num_format": _whole_numbers() if max(map(abs, values), default=0) >= 10 else "General",
+        "num_format": _whole_numbers(largest) if largest >= 10 else "General",
         "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}},
         "min": 0 if content.from_zero and min(values, default=0) >= 0 else None,
         "line": {"none": True},
@@ -90,11 +91,12 @@ def _chart(book: Book, sheet: str, top: int, content: Chart, rows: Sequence[tupl
     return chart
 
 
-def _whole_numbers() -> str:
+def _whole_numbers(largest: float) -> str:
     """Returns the format of an axis. On an English computer, Excel's own would show 1,500, which in French is 1.5."""
     if (mark := number_marks()[","]) == ",":
         return "#,##0"
-    return f'[>=1000000]#"{mark}"###"{mark}"##0;[>=1000]#"{mark}"##0;0'
+    groups = (len(f"{2 * largest:.0f}") - 1) // 3  # the axis ends above the largest value
+    return f'"{mark}"'.join([*["###"] * groups, "##0"])
 
 
 def _line(series: Series) -> dict[str, Any]:

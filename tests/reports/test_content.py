@@ -118,3 +118,11 @@ def test_a_figure_in_a_sentence_is_short():
         "0.0829",
         "0",
     ]
+
+
+def test_a_co2_budget_is_drawn_against_the_emissions_so_far():
+    budget = [{"first_year": 2030, "last_year": 2031, "budget": 250_000}]
+    sheets = {"fuels": FUELS, "co2_budgets": budget}
+    results = solve(case(100, plant("Old", 100, **COAL), weight=1000, years=(2030, 2031), **sheets))
+    drawn = series(results, "Cumulative emissions of System against its budget")
+    assert drawn == {"Emitted so far": near([100, 200]), "CO2 budget": [250, 250]}

@@ -106,6 +106,8 @@ class Table:
     def pieces(self, across: int = _ACROSS_A4) -> list[list[int]]:
         """Splits the columns into pieces that are at most so many characters wide. Each repeats the keys."""
         widths = self.widths()
+        if sum(widths) - widths.count(_PADDING + _WRAPPED[1]) <= across:  # text that wraps can spare a character
+            return [list(range(len(widths)))]
         keys, others = list(range(self.keys)), range(self.keys, len(widths))
         room = max(across - sum(widths[: self.keys]), max(widths))
 
