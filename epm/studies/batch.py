@@ -48,7 +48,7 @@ def run_batch(
         given["language"] = current_language()
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
     for warning in study.warnings:
-        tell(labelled(tr("warning"), warning))
+        tell(labelled(tr("warning"), str(warning)))
     store.describe(list(study.variations.values()), fingerprints)
     searches_longer = solving.time_limit is not None  # only then can a run get further than it did
     waiting = [each for each in chosen if not store.holds(each.name, options, needs_proof=searches_longer)]
