@@ -18,7 +18,7 @@ from epm.case.label_codes import FEW_LABELS, label_codes
 from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Window
-from epm.language import tr_name_noop
+from epm.language import tr_name, tr_name_noop
 from epm.schema.columns import POWER
 
 NEAR_ZERO = 1e-3  # MW: a smaller value is a solver's rounding of 0
@@ -249,4 +249,6 @@ class Books:
 
     def agree(self, where: str, stated: ArrayLike, expected: ArrayLike, size: ArrayLike = 0) -> None:
         """Records by how much a table's figure differs from what the other tables imply."""
-        self.equal("Tables agree with one another", tr_name_noop("as in each table"), where, stated, expected, size)
+        self.equal(
+            "Tables agree with one another", tr_name_noop("as in each table"), tr_name(where), stated, expected, size
+        )

@@ -4,7 +4,7 @@ Headers and labels are translated as names, so each is marked with `tr_name_noop
 """
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import permutations
 from typing import Any
 
@@ -122,6 +122,12 @@ def _in_table(table: str, name: str) -> str:
             return tr_context("column: MW", "Power")
         case "Quantity", "Calibration" | "Calibration errors":
             return tr_context("column: what is measured", "Quantity")
+        case "From", "Project":
+            return tr_context("column: a year", "From")
+        case "Time", "Variants":
+            return tr_context("column: how long a solve took", "Time")
+        case "Change", _:
+            return tr_context("column: a difference", "Change")
         case "Let go", _:
             return tr_context("column: energy that is let go", "Let go")
     return tr_name(name)
@@ -172,6 +178,8 @@ def _shown_cells(table: pd.DataFrame, name: str, header: str, names: Collection[
     """Returns a column's cells, or None if it holds none of the program's words."""
     if name == "About" and header == "Value":
         return _about_values(table)
+    if name == "Contents" and header == "Text":
+        return _contents_texts(table)
     is_own_step = header == "Step" and _is_appraisal_bridge(table)
     if not (translate := tr_name if is_own_step else _translator(name, header, names)):
         return None
@@ -190,17 +198,29 @@ def _translator(name: str, header: str, names: Collection[str]) -> Callable[[str
         return lambda label: tr_name(label) if label == "All" else label
     if header == "Subject" and name.startswith("Shortfalls"):
         return _with_rule
-    if header == "Text" and name == "Contents":
-        return _of_contents
     if header == "Plan":
         return lambda label: _with_names(label, names) or tr_name(label)
     return None
 
 
-def _of_contents(text: str) -> str:
-    """Translates an entry of the sheet Contents. A table's title is a name, and a figure's label is a message."""
-    words = text.strip()
-    return text.replace(words, tr_name(words) if tr_name(words) != words else tr(words))
+def _contents_texts(contents: pd.DataFrame) -> list[Any]:
+    """Translates the names of the tables and the labels of the figures on the sheet Contents, and no other text."""
+
+    def shown(kind: str, text: str) -> str:
+        if kind == "headline":
+            return text.replace(text.strip(), tr(text.strip()))
+        return tr_name(text) if kind.endswith("table") else text
+
+    return _row_by_row(list(contents["Text"]), map(shown, contents["Kind"], contents["Text"]))
+
+
+def _row_by_row(cells: list[Any], shown: Iterable[Any]) -> list[Any]:
+    """Takes the translation of each cell, unless it would be read back as another cell."""
+    english = {cell: cell for cell in cells}
+    return [
+        own if own is cell or english.setdefault(own, cell) == cell else cell
+        for cell, own in zip(cells, shown, strict=True)
+    ]
 
 
 def _with_rule(subject: str) -> str:
@@ -213,14 +233,14 @@ def _with_rule(subject: str) -> str:
 def _about_values(about: pd.DataFrame) -> list[Any]:
     """Translates the words among the values of the table About. Some items, such as Name, hold what the user typed."""
     words: dict[str, Mapping[str, str]] = {}
-    for column in SETTING_ROWS:
+    for column in (column for column in SETTING_ROWS if column.key != "language"):  # whose code is the same in all
         typed = (*column.choices, *column.words, *(("yes", "no") if isinstance(column.default, bool) else ()))
         words[column.name] = {word: tr_name(word) for word in typed} | {column.blank: tr(column.blank)}
-    cells = []
-    for item, value in zip(about["Item"], about["Value"], strict=True):
-        shown = tr_name(value) if item in ("Status", "Method", "Prices") else words.get(item, {}).get(value, value)
-        cells.append(value if shown in set(about["Value"]) else shown)
-    return cells
+
+    def shown(item: str, value: Any) -> Any:
+        return tr_name(value) if item == "Status" else words.get(item, {}).get(value, value)
+
+    return _row_by_row(list(about["Value"]), map(shown, about["Item"], about["Value"]))
 
 
 def _one_to_one(labels: list[Any], translate: Callable[[str], str]) -> list[Any]:

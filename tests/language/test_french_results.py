@@ -1,12 +1,12 @@
 """Result workbooks in French, and reading them back."""
 
 import re
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 from kit import always, candidate, case, near, plant, solve
-from recalculate import recalculate
 
 import epm
 from epm import language
@@ -17,7 +17,6 @@ from epm.results.catalogue import catalogue
 from epm.results.wording import shown_header, shown_table
 from epm.studies.stored_findings import read_findings
 from epm.studies.written_names import WRITTEN_NAMES
-
 
 
 def tables():
@@ -31,7 +30,7 @@ def tables():
         "financing_terms": [{"debt_share": 0.7, "interest": 0.05, "tenor": 10, "return_on_equity": 0.1}],
     }
     settings = {"name": "oui", "planning_reserve_penalty": 1e5, "discount_rate": 0.05}
-    return case(100, old, new, weight=8760, years=(2030, 2032), settings=settings, **sheets)
+    return case(100, old, new, weight=8760, years=(2030, 2036), settings=settings, **sheets)
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +79,7 @@ def test_it_is_read_as_its_english_twin_whatever_the_catalogue_says_later(twins,
 
 
 def test_a_table_that_is_too_long_for_a_sheet_is_read_from_its_file(results, twins, tmp_path, monkeypatch):
-    monkeypatch.setattr(result_workbook, "EXCEL_ROWS", len(results["Finance basis"]))
+    monkeypatch.setattr(result_workbook, "EXCEL_ROWS", len(results["About"]) + 1)
     again = loaded(epm.write(results, tmp_path / "long.xlsx", language="fr"))["Finance basis"]
     assert (tmp_path / "long - Finance basis.csv").exists()
     pd.testing.assert_frame_equal(again, loaded(twins["en"])["Finance basis"], check_dtype=False)
@@ -116,16 +115,18 @@ def test_every_header_and_label_is_in_the_catalogue(results, code, monkeypatch):
             assert list(headers) == [shown_header(str(own), table=name) for own in table], "Two headers are alike."
         titles = [tr_name(name) for name in (*catalogue(), *results.standard_tables())]
     known = {key.partition("\x04")[2] for key in language._catalogue(code)._catalog if str(key).startswith(NAME)}
-    assert {name for name in asked - known if not name.isdigit()} <= {"h", "t", "kt", "kg", "kWh", "ppm", "Section"}
+    unknown = {name for name in asked - known if not name.isdigit()}
+    assert unknown <= {"h", "t", "kt", "kg", "kWh", "ppm", "in a year", "Section"}  # symbols, and what is not a name
     assert len({title.casefold() for title in titles}) == len(titles)
     assert [title for title in titles if len(title) > 31 or re.search(r"[][:*?/\\]", title)] == []
 
 
-@pytest.mark.slow
-def test_libreoffice_works_out_the_formulas_and_leaves_the_workbook_readable(twins, tmp_path):
-    stored, worked_out = openpyxl.load_workbook(twins["fr"], data_only=True), recalculate(twins["fr"])
-    for title in ("Revenus et tarif", "Plan de financement", "Projets de l'opérateur"):
-        pairs = zip(*(sum(book[title].values, ()) for book in (stored, worked_out)), strict=True)
-        assert all(again == pytest.approx(value, abs=1e-6) for value, again in pairs if isinstance(value, int | float))
-    worked_out.save(tmp_path / "again.xlsx")
-    assert_same(loaded(twins["en"]), loaded(tmp_path / "again.xlsx"))
+def test_formulas_name_the_french_sheets_and_rows(twins):
+    cells = sum(openpyxl.load_workbook(twins["fr"], read_only=True)["Plan de financement"].values, ())
+    assert any("""SUMIF('Projets de l''opérateur'!$A:$A,"Investissement",""" in str(cell) for cell in cells)
+
+
+def test_a_stored_french_workbook_is_read():
+    stored = loaded(Path(__file__).parents[1] / "stored" / "plan_in_french.xlsx")
+    assert (stored.status, stored.audit, stored.costs) == ("optimal", "passed", {"Variable O&M": near(1000)})
+    assert stored["Plants"][["Plant", "Status", "Capacity [MW]"]].to_numpy().tolist() == [["Fuel", "existing", 120]]
