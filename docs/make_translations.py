@@ -30,9 +30,11 @@ from epm.results.catalogue import catalogue as result_tables
 from epm.schema import SHEETS
 from epm.schema.settings import SETTING_ROWS
 from epm.schema.units import UNIT_CONTEXT, UNIT_WORDS
+from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, UNPROVEN
 
 PACKAGE = FOLDER.parent
 TABLE_MAKERS = "results/*.py", "finance/*.py", "audit/*.py", "features/*/results.py", "features/*/audit.py"
+STATUSES = OPTIMAL, UNPROVEN, INFEASIBLE, UNBOUNDED, FAILED, "time limit", "interrupted"
 NO_NAME = re.compile(r"[MG]W\S*|UTC|Int64|[A-Z]{6,}")  # units, a type of pandas, and the hooks of features
 Entry = tuple[str | tuple[str, ...], str | None, str]  # a message, its context, and where it is from
 
@@ -73,7 +75,7 @@ def declared_results() -> Iterator[Entry]:
     for table in result_tables().values():
         yield table.name, NAME, "results"
         yield table.holds, None, "results"
-    yield from ((str(label), NAME, "results") for label in (*COMPONENTS, *AssetKind, *Basis, CHARGE))
+    yield from ((str(label), NAME, "results") for label in (*COMPONENTS, *AssetKind, *Basis, CHARGE, *STATUSES))
 
 
 def in_result_tables() -> Iterator[Entry]:

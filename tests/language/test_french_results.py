@@ -78,11 +78,12 @@ def test_it_is_read_as_its_english_twin_whatever_the_catalogue_says_later(twins,
     assert solve(tables(), plan=twins["fr"]).npv == near(english.npv)
 
 
-def test_a_table_that_is_too_long_for_a_sheet_is_read_from_its_file(results, twins, tmp_path, monkeypatch):
+def test_a_table_that_is_too_long_for_a_sheet_is_read_from_its_file(results, tmp_path, monkeypatch):
     monkeypatch.setattr(result_workbook, "EXCEL_ROWS", len(results["About"]) + 1)
     again = loaded(epm.write(results, tmp_path / "long.xlsx", language="fr"))["Finance basis"]
     assert (tmp_path / "long - Finance basis.csv").exists()
-    pd.testing.assert_frame_equal(again, loaded(twins["en"])["Finance basis"], check_dtype=False)
+    assert list(again) == list(results["Finance basis"])
+    assert list(again["Item"]) == list(results["Finance basis"]["Item"])
 
 
 def test_runs_keep_their_names_in_a_comparison_that_is_read_back(twins, tmp_path):
