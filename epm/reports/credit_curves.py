@@ -8,9 +8,11 @@ from typing import Any
 from epm.case.problems import refusal
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import listed
+from epm.inputs.files.workbooks import sheet_names
 from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import typed
-from epm.language import tr, tr_name_noop
+from epm.inputs.tables.sheet_names import language_of_sheets
+from epm.language import tr, tr_name_noop, use_language
 from epm.reports.added_sheets import check_copy, write_with_sheets
 from epm.results.headlines import Headline
 from epm.schema.assets import CREDIT_CURVES
@@ -44,8 +46,9 @@ def with_curves_written(
         )
     old, columns, warnings = tables[CREDIT_CURVES].usable, CREDIT_CURVES.columns, []
     rows = [*(row.values for row in old if row.values["technology"] not in curves), *_rows(curves)]
-    header = [column.header(tables.units.fuel) for column in columns]
-    grid = Grid(CREDIT_CURVES.name, [header, *([typed(row.get(c.key), c) for c in columns] for row in rows)])
+    with use_language(language_of_sheets(Grid(name, []) for name in sheet_names(source))):
+        header = [column.header_label(tables.units.fuel) for column in columns]
+        grid = Grid(CREDIT_CURVES.label, [header, *([typed(row.get(c.key), c) for c in columns] for row in rows)])
     written = write_with_sheets(source, [grid], target, tell)
     if again := listed(dict.fromkeys(name for row in old if (name := row.values["technology"]) in curves)):
         warnings.append(

@@ -14,7 +14,7 @@ from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, filled_cells, to_label
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Table
-from epm.inputs.base.suggestions import nearest_name
+from epm.inputs.base.spelling import nearest_name
 from epm.inputs.base.units import Units
 from epm.inputs.files.workbooks import read_workbook
 from epm.inputs.files.workbooks.xlsx import sheet_parts
@@ -90,7 +90,7 @@ def _sheets_named(names: Sequence[str]) -> list[Sheet]:
     if not names:
         report.error(("sheets", ""), tr("No sheet is named."), tr("The workbook's Guide lists them all."))
     for name in (name for name in names if not find_sheet(SHEETS, name)):
-        close = nearest_name(name, (sheet.name for sheet in SHEETS))
+        close = nearest_name(name, SHEETS)
         remedy = tr('Did you mean "{close}"? Put a name that has spaces in quotes.', close=close)
         report.error(("sheets", ""), tr("There is no sheet '{name}'.", name=name), remedy)
     report.refuse_if_errors()

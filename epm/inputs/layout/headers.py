@@ -7,8 +7,8 @@ from epm.inputs.base.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_a
 from epm.inputs.base.numbers import are_percent
 from epm.inputs.base.report import Report, listed
 from epm.inputs.base.rows import Place, Table
+from epm.inputs.base.spelling import nearest_name
 from epm.inputs.base.stamps import read_stamp, zone_named_in
-from epm.inputs.base.suggestions import nearest_name
 from epm.inputs.base.units import Units
 from epm.inputs.layout.header_names import parse_header
 from epm.language import spellings, tr, tr_noop
@@ -166,12 +166,12 @@ def _add_column(
 
 def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
     """Report a column that the sheet lacks. If it looks like a filter, say that the rows cover more than was meant."""
-    names, own = [column.name for column in sheet.columns], tr(_IF_YOUR_OWN)
+    names, own = list(sheet.columns), tr(_IF_YOUR_OWN)
     keys = [sheet.by_key[key] for key in sheet.keys]
     is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
     remedy = tr("Its rows are told apart only by {names}.", names=listed((key.label for key in keys), most=len(keys)))
-    if sheet.across_years:
-        names.append(ALL_YEARS)
+    if sheet.value and sheet.across_years:
+        names.append(sheet.value.but(name=ALL_YEARS))
         remedy += " " + tr("Years go across, as headers.")
     remedy += f" {tr('Remove the column.')} {own}"
     unknown = tr("The column '{text}' is not known, and is not read.", text=text)
