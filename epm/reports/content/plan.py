@@ -52,7 +52,9 @@ def plan_of(name: str, results: Results) -> Plan:
     if "Build sequence" in tables:
         building.append(tables.pop("Build sequence"))
     if len(rejected := results["Not built"]):
-        building.append(table_of(tr("Candidates that are closest to being built"), rejected[:_CLOSEST]))
+        building.append(
+            table_of(tr("Candidates that are closest to being built"), rejected[:_CLOSEST], name="Not built")
+        )
     said = {finding.text for finding in summary.findings}
     warnings = [Paragraph(text, "warning") for text in summary.warnings if text not in said]
     early, late = warnings[:_EARLY_WARNINGS], warnings[_EARLY_WARNINGS:]
@@ -60,7 +62,9 @@ def plan_of(name: str, results: Results) -> Plan:
         early.append(Paragraph(tr("The end of the report has {count} more.", count=len(late)), "note"))
     solve: list[Part] = [figures_of(summary.solve), Paragraph(_provenance(results), "note")]
     if len(errors := results["Day errors"]):
-        solve.append(table_of(tr("Error of the representative days, against the whole year"), errors))
+        solve.append(
+            table_of(tr("Error of the representative days, against the whole year"), errors, name="Day errors")
+        )
     sections = _sections(
         (tr(FINDINGS), [*summary.findings, *charts.mix()]),
         (tr(FIGURES), [figures_of(summary.figures)]),

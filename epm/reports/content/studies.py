@@ -84,9 +84,13 @@ def comparison(compared: Findings, shown: Sequence[str], told: Sequence[str]) ->
     """Compares the runs that are `shown`. `told` are the warnings that the report already opens with."""
     runs, money = compared["Runs"][compared["Runs"]["Run"].isin(shown)], shown_unit(f"{compared.currency} million")
     parts: list[Part] = [Paragraph(text, "warning") for text in compared.warnings if text not in told]
-    parts.append(table_of(tr("The runs"), runs, [tr(WITHIN_GAPS_MEANS)] if (runs[MARK_COLUMN] == "yes").any() else []))
+    parts.append(
+        table_of(
+            tr("The runs"), runs, [tr(WITHIN_GAPS_MEANS)] if (runs[MARK_COLUMN] == "yes").any() else [], name="Runs"
+        )
+    )
     if "Shared years" in compared.tables:
-        parts.append(table_of(tr("On the years that they share"), compared["Shared years"]))
+        parts.append(table_of(tr("On the years that they share"), compared["Shared years"], name="Shared years"))
     parts += stacked(compared.charts)
     if count := len(changed := compared["Inputs changed"]):
         first = changed.groupby(["Run", "Sheet"], sort=False).head(_MOST_CHANGES)
@@ -95,7 +99,11 @@ def comparison(compared: Findings, shown: Sequence[str], told: Sequence[str]) ->
             most_changes=_MOST_CHANGES,
             count=count,
         )
-        parts.append(table_of(tr("What each scenario changes"), first, [note] if len(first) < count else []))
+        parts.append(
+            table_of(
+                tr("What each scenario changes"), first, [note] if len(first) < count else [], name="Inputs changed"
+            )
+        )
     yield Section(tr("Scenarios"), parts)
     steps, moves = (
         compared[name].rename(columns=lambda header: header.partition(" [")[0]) for name in ("Sweeps", "Sensitivities")

@@ -76,6 +76,11 @@ def by_plant(results: Results) -> Iterator[StandardTable]:
             yield StandardTable(title, tr_name(title), rows.frame(), notes, column == "Output")
 
 
+def _technology(kind: str, technology: str) -> str:
+    """Returns a technology as it is shown. That of a line is the program's word, and any other is the user's."""
+    return tr_name(technology) if kind == "line" else technology
+
+
 def investment(results: Results) -> Iterator[StandardTable]:
     if not len(spending := results["Spending"]):
         return
@@ -87,7 +92,7 @@ def investment(results: Results) -> Iterator[StandardTable]:
         "Spent", "Country", "Kind", "Technology", "Name"
     ).items():
         section = (country if country in countries else tr(_LINKS)) if by_country else tr(group_of(kind, name))
-        projects[section, technology, name] += np.r_[amounts, amounts.sum()]
+        projects[section, _technology(kind, technology), name] += np.r_[amounts, amounts.sum()]
     if not projects:
         return
     rows = Rows([*years, "Total"], "Technology")
@@ -172,7 +177,7 @@ def changes_of(results: Results) -> list[Change]:
         labels, schedule.year_of_row.tolist(), amounts, strict=True
     ):
         group, year = group_of(kind, name), schedule.years[at]
-        change = changes.setdefault((group, year, name), Change(group, year, name, technology, zone))
+        change = changes.setdefault((group, year, name), Change(group, year, name, _technology(kind, technology), zone))
         if built:
             change.is_committed = status != "candidate"
             is_earlier = len(begun := starts[name, str(at)]) == 1 and min(begun) != year and not change.sizes
