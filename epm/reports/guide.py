@@ -11,6 +11,7 @@ from epm.schema.columns import Sheet
 from epm.schema.template import TAB_ORDER
 
 _WIDTHS = (34, 68, 21, 20, 24)  # a label, its text, and three links
+_TRANSLATED_WIDTHS = (34, 68, 30, 30, 30)  # a link may be as long as any name of a sheet
 _STEPS = (
     (
         tr_noop("1. Fill in"),
@@ -118,7 +119,8 @@ class _Entry(NamedTuple):
 
 def write_guide(book: Book, story: Sequence[str], tabs: Sequence[Sheet]) -> None:
     """Writes the guide of a workbook that shows these sheets."""
-    page, row = book.front_sheet(tr_name(GUIDE), tr("A case for epm"), _WIDTHS), 1
+    widths = _WIDTHS if current_language() == ENGLISH else _TRANSLATED_WIDTHS
+    page, row = book.front_sheet(tr_name(GUIDE), tr("A case for epm"), widths), 1
     sections: dict[str, Sequence[tuple[Any, ...]]] = {
         tr("This case"): [("", text) for text in story],
         tr("Four steps"): _translated(_STEPS),
@@ -143,7 +145,7 @@ def write_guide(book: Book, story: Sequence[str], tabs: Sequence[Sheet]) -> None
             for at, name in [(0, label)] if is_sheet else enumerate(links, start=2):
                 target = name.replace("'", "''")
                 page.write_url(row, at, f"internal:'{target}'!A1", book.format(PROSE, _LINK, indent=min(at, 1)), name)
-            width = _WIDTHS[1] if links else sum(_WIDTHS[1:])
+            width = widths[1] if links else sum(widths[1:])
             page.set_row(row, 3 + 15 * max(lines_needed(text, width), lines_needed(label, _WIDTHS[0] - 2)))
             row += 1
 

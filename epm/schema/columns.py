@@ -271,6 +271,7 @@ def _by_translation(items: tuple[Any, ...]) -> dict[str, Any]:
     return {key: item for item in reversed(items) for key in _translation_keys(item.name)}
 
 
+@lru_cache(maxsize=1 << 14)
 def is_english(name: str, item: Sheet | Column) -> bool:
     """Whether this is the English name of a sheet or a column, or an alias. It wins over a translation beside it."""
     return any(header_key(name) == header_key(own) for own in (item.name, *item.aliases))
