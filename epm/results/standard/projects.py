@@ -62,7 +62,7 @@ def _note_on_smaller(count: int, long_table: str) -> list[str]:
 
 def by_plant(results: Results) -> Iterator[StandardTable]:
     plants, by_country = LongTable.of(results, "Plants"), _has_countries(results)
-    pages = (
+    pages: tuple[tuple[str, str, list[str]], ...] = (
         ("Capacity", tr_name_noop("Capacity by plant"), []),
         ("Output", tr_name_noop("Output by plant"), [tr("The output of storage is its discharge.")]),
     )
