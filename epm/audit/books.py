@@ -82,14 +82,17 @@ class Books:
 
     def _sum(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
         """Sums a column by these labels, by period, and by step if it has steps. A label with no rows gives zeros."""
-        table, (groups, keys) = self.table(name), self._groups(name, labels)
+        table = self.table(name)
         shape = (len(self.case.periods), len(self.case.time))[: 1 + ("Step" in table)]
+        none = np.zeros(shape)
+        none.flags.writeable = False  # it is shared, since most candidates have no rows
+        if not len(table) and all(header in table for header in (column, *labels)):
+            return defaultdict(lambda: none)
+        groups, keys = self._groups(name, labels)
         values = table[column].to_numpy(dtype=float)
         values = np.nan_to_num(values) if name == "Commitment" else values  # blank where a figure does not apply
         size = math.prod(shape)
         sums = np.bincount(groups * size + self._places(name), values, len(keys) * size).reshape(len(keys), *shape)
-        none = np.zeros(shape)
-        none.flags.writeable = False  # it is shared, since most candidates have no rows
         return defaultdict(lambda: none, zip(keys, sums.astype(float, copy=False), strict=True))
 
     def _find_places(self, name: str) -> NDArray[np.int32]:

@@ -22,4 +22,5 @@ def wind(hour: float, mean: float) -> float:
 
 
 def scaled_to_peak(values: list[float]) -> list[float]:
-    return [round(value / max(values), 3) for value in values]
+    peak = max(values)
+    return [round(value / peak, 3) for value in values]

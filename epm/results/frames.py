@@ -1,6 +1,7 @@
 """Lays arrays out as long tables, with units in their headers."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,14 @@ Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each fi
 
 
 def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
-    return pd.DataFrame(list(rows), columns=list(columns))
+    listed = list(rows)
+    return pd.DataFrame(listed, columns=list(columns)) if listed else _no_rows(tuple(columns)).copy()
+
+
+@cache
+def _no_rows(columns: tuple[str, ...]) -> pd.DataFrame:
+    """Most tables of a case are empty, and pandas copies one much faster than it makes one."""
+    return pd.DataFrame([], columns=list(columns))
 
 
 def by_year(
@@ -70,6 +78,8 @@ def _label_columns(labels: Sequence[str], entries: Sequence[Entry], entry_of_row
 
 def _as_column(labels: NDArray[np.object_]) -> Any:
     """Gives labels the type that pandas would. It looks at every row, so this comes before they are repeated."""
+    if not len(labels):
+        return labels
     column = pd.Series(labels)
     return labels if column.dtype == object else column.array
 
@@ -100,7 +110,9 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
         name, bracket, unit = text.partition(" [")
         return name + bracket + unit.replace("{fuel}", case.settings.fuel_unit).replace("$", case.settings.currency)
 
-    return table.set_axis(list(map(header, table.columns)), axis=1)
+    headers = table.columns.tolist()
+    shown = list(map(header, headers))
+    return table if shown == headers else table.set_axis(shown, axis=1)
 
 
 def _clean(values: Array) -> Array:
