@@ -185,7 +185,7 @@ def changes_of(results: Results) -> list[Change]:
             change.sizes.append((wording, built, size, unit))
             change.capex += capex[kind, name][at] if (kind, name) in capex else 0
         if retired:
-            change.sizes.append((tr("retires {size}"), retired, size, unit))
+            change.sizes.append((tr("retires {size}", size="{size}"), retired, size, unit))
         if unit == "MW":
             change.added, change.retired = change.added + built, change.retired + retired
     return list(changes.values())
