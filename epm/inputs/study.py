@@ -23,6 +23,7 @@ from epm.inputs.tables.language import stated_language
 from epm.inputs.tables.map_file import read_map_setting
 from epm.inputs.tables.out_of_sight import UnseenSheets
 from epm.inputs.tables.read_tables import read_tables
+from epm.inputs.tables.sheet_names import marked_if_english
 from epm.language import ENGLISH, prefer_language, tr
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
@@ -38,6 +39,7 @@ class Study:
     ) -> None:
         """`map_file` is given if the grids were made from a study that has read it already."""
         prefer_language(stated_language(grids) or ENGLISH)
+        grids = marked_if_english(grids)
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
         is_editable = path is not None and path.suffix.lower() in (".xlsx", ".xlsm")

@@ -177,9 +177,24 @@ def test_a_sheet_or_column_beside_its_english_twin_is_still_the_users_own():
     assert sum("is not read, since" in text for text in problems(tables, "warning")) == 2
 
 
-def test_a_lone_french_name_in_an_english_case_is_not_read_in_silence():
-    tables = case([100], plant("P", 200, 10, Renouvelable="oui"), Combustibles=[{"Combustible": "Gaz", "Prix": 1}])
-    assert sum("is read as" in text for text in problems(tables, "warning")) == 2
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_lone_french_name_changes_no_plan_of_an_english_case(language):
+    own = {"Prix des combustibles": [{"Fuel": "Gaz", "2030": 9}]}
+    fuels = [{"Fuel": "Gaz", "Price": 1}]
+    burning = plant("P", 200, 10, fuel="Gaz", heat_rate=10, Déclassement=2020)
+    tables = case([100], burning, Fuels=fuels, **own)
+    assert epm.solve(tables, language=language).npv == near(2000)
+    assert sum("is not read, since the case is in English" in text for text in problems(tables, "warning")) == 2
+
+
+def test_a_french_header_that_is_nearly_the_english_one_is_still_refused_in_an_english_case():
+    with pytest.raises(epm.InputError, match="name it Technology"):
+        epm.read(case([100], plant("P", 200, 10, Technologie="Diesel")))
+
+
+def test_a_french_header_is_read_in_an_english_case_if_the_table_needs_it():
+    tables = case([100], plant("P", 200, 10, fuel="Gaz", heat_rate=10), Fuels=[{"Combustible": "Gaz", "Prix": 1}])
+    assert npv(tables) == near(2000)
 
 
 def test_a_french_row_above_an_english_header_is_still_a_title(tmp_path):

@@ -77,6 +77,7 @@ class Grid:
     time_zone: str = ""  # of its time stamps, if a title states it
     is_hidden: bool = False  # the whole sheet
     hidden_columns: list[range] = field(default_factory=list)
+    only_english: bool = False  # its case is in English, so a translated name is not read
 
     def address(self, row: int, column: int) -> str:
         """The address of a cell in the user's own file."""

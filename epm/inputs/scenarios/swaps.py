@@ -25,7 +25,7 @@ def swapped(grids: list[Grid], swaps: Sequence[Change], folder: Path, report: Re
             )
         elif other := _other(change, grids, folder, report, code_page):
             kept = (grid for grid in grids if grid.name.startswith("#") or not find_sheet((change.sheet,), grid.name))
-            grids = [*kept, replace(other, stands_for=change.sheet.name)]
+            grids = [*kept, replace(other, stands_for=change.sheet.name, only_english=grids[0].only_english)]
     report.refuse_if_errors()
     return grids
 

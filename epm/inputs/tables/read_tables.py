@@ -23,7 +23,7 @@ from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.language import ENGLISH, current_language, language_code, spellings, tr, tr_name, use_language, without_accents
+from epm.language import language_code, spellings, tr, tr_name, use_language, without_accents
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import (
@@ -150,6 +150,9 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
             _repeat_import_warnings(grid, report)
         elif is_translated and sheet in english:
             report.warning(place, tr("The sheet is not read, since '{other}' is.", other=english[sheet]), own)
+        elif sheet and is_translated and grid.only_english:
+            remedy = tr("To have it read, name it {name}.", name=sheet.name)
+            report.warning(place, tr("The sheet is not read, since the case is in English."), f"{remedy} {own}")
         elif sheet in found:
             report.error(
                 place,
@@ -159,8 +162,6 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
         elif sheet:
             found[sheet] = grid
             warn_of_unseen(grid, report)
-            if is_translated and current_language() == language_of_sheets(grids) == ENGLISH:
-                report.warning(place, tr("The sheet is read as {sheet}.", sheet=sheet.label), own)
         elif close := nearest(grid.name, _sheet_names(grids), cutoff=0.8):
             report.error(
                 place, tr("There is no sheet of this name."), tr("Did you mean '{close}'?", close=close) + " " + own
