@@ -52,3 +52,9 @@ def test_variants_leave_out_that_an_operated_plan_is_held():
         held = epm.solve(TABLES, plan=plan)
         assert len(held.warnings) > len(plan.warnings)
         assert [text for _, text in _warnings({"mo": plan}, {"mo": held})] == plan.warnings
+
+
+def test_the_steps_of_a_bridge_are_english_in_json():
+    old, new = (epm.solve(case([demand], plant("P", 200, 10))) for demand in (100, 120))
+    french = epm.compare(old, new, bridge=True, language="fr")
+    assert [step["step"] for step in french.figures["bridge"]["steps"]] == ["Demand"]

@@ -51,6 +51,7 @@ class _Point:
     costs: dict[str, float]
     penalties: float
     groups: tuple[Group, ...] = ()
+    english: str = ""  # the name of a step that has no groups, if it is translated
 
     @classmethod
     def of(cls, name: str, results: Results, groups: tuple[Group, ...] = ()) -> "_Point":
@@ -199,12 +200,13 @@ def _from_end_to_end(first: _Point, solved: list[_Point], last: _Point, warnings
         points.insert(0, in_place_of(start, first))
     else:
         warn(first, start)
-        points[:0] = first, replace(start, name=tr(_OLD_AGAIN))
+        points[:0] = first, replace(start, name=tr(_OLD_AGAIN), english=_OLD_AGAIN)
     if not last.agrees_with(solved[-1]):
         warn(last, solved[-1])
     elif len(points) > 1:
         return [*points[:-1], in_place_of(points[-1], last)]
-    return [*points, replace(last, name=tr(_NEW_AGAIN), unknown=max(last.unknown, solved[-1].unknown))]
+    unknown = max(last.unknown, solved[-1].unknown)
+    return [*points, replace(last, name=tr(_NEW_AGAIN), english=_NEW_AGAIN, unknown=unknown)]
 
 
 def _as_found(
@@ -251,7 +253,7 @@ def _as_found(
 
 def _as_object(point: _Point, change: float, known: float) -> dict[str, Any]:
     return {
-        "step": point.name,
+        "step": point.english or " + ".join(point.groups) or point.name,
         "groups": list(map(str, point.groups)),
         "change": change,
         "npv": point.npv,
