@@ -97,6 +97,17 @@ def test_money_is_converted_only_within_the_currency_of_the_case(currency, writt
     assert (conversion and conversion.factor) == factor
 
 
+def test_a_dollar_sign_that_is_taken_for_another_currency_gets_a_warning():
+    levels = {("XOF", "$/kW"): "warning", ("XOF", "XOF/kW"): "note", ("USD", "$/kW"): "note", ("R$", "R$/kW"): "note"}
+    assert {key: read_unit(key[1], "$/MW", key[0])[1][0].level for key in levels} == levels
+
+
+def test_electric_output_is_not_taken_for_fuel():
+    assert read_unit("kWhe/kWh", "{fuel}/MWh")[0] is None
+    assert read_unit("$/MWhe", "$/{fuel}", "USD", "MWh")[0] is None
+    assert read_unit("kWh/kWhe", "{fuel}/MWh", "USD", "GJ")[0].factor == pytest.approx(3.6)
+
+
 def test_pint_reads_every_unit_as_it_is_meant():
     sizes = {
         "MW": {"W": 1e-6, "kW": 1e-3, "GW": 1e3, "TW": 1e6},

@@ -29,6 +29,7 @@ class _Term(NamedTuple):
     kind: str
     unit: str  # as Pint spells it
     times: float = 1
+    is_output: bool = False  # as in MWhe, which cannot be fuel
 
 
 def _spelt(kind: str, units: Mapping[str, str]) -> dict[str, _Term]:
@@ -38,7 +39,8 @@ def _spelt(kind: str, units: Mapping[str, str]) -> dict[str, _Term]:
 _PREFIXES = ("", "k", "M", "G", "T")
 _TERMS = {
     **_spelt("power", {f"{p.lower()}w {p.lower()}we": f"{p}W" for p in _PREFIXES}),
-    **_spelt("electricity", {f"{p.lower()}wh {p.lower()}whe": f"{p}Wh" for p in _PREFIXES}),
+    **_spelt("electricity", {f"{p.lower()}wh": f"{p}Wh" for p in _PREFIXES}),
+    **{f"{p.lower()}whe": _Term("electricity", f"{p}Wh", is_output=True) for p in _PREFIXES},
     **_spelt("inertia", {"mws": "MJ", "gws": "GJ"}),
     **_spelt("heat", {f"{p.lower()}wh_th": f"{p}Wh" for p in _PREFIXES}),
     **_spelt("heat", {f"{p.lower()}j": f"{p}J" for p in (*_PREFIXES, "P")}),
@@ -162,6 +164,8 @@ def _ratio(given: _Term, wanted: _Term, *, is_above: bool, is_fuel_in_wh: bool, 
     """Return how many of the wanted term make the given one. `is_above` is for the term above the stroke."""
     kinds = given.kind, wanted.kind
     if kinds == ("electricity", "heat"):
+        if given.is_output:
+            raise NotConverted(tr("That is a unit of the output, where this column has one of the fuel."))
         if not is_fuel_in_wh:
             raise NotConverted(
                 tr("It could be energy of the fuel or of the output. For the fuel, write such as MWh_th.")

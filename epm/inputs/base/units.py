@@ -75,6 +75,10 @@ class Units:
                 fuel=Units.fuel,
             )
             report.warning(place, f"{message} {tr('The Fuel unit is {fuel}.', fuel=self.fuel)}", remedy)
+        elif "$" in written and "$" not in self.currency and not self.in_dollars:  # a unit that the user typed
+            doubt = tr("The $ is taken for the currency of the case, {money}.", money=self.currency)
+            remedy = tr("If the values are in dollars, convert them. Then write {money} for $.", money=self.currency)
+            report.warning(place, f"{message} {doubt}", remedy)
         else:
             report.note(place, message)
         return found
