@@ -28,6 +28,7 @@ from epm.examples.sample_names import SAMPLE_CONTEXT, with_sample_names
 from epm.language import FOLDER, NAME
 from epm.results.catalogue import catalogue as result_tables
 from epm.schema import SHEETS
+from epm.schema.columns import INFLECTED, OTHER_FORMS
 from epm.schema.settings import SETTING_ROWS
 from epm.schema.units import UNIT_CONTEXT, UNIT_WORDS
 from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, UNPROVEN
@@ -65,8 +66,10 @@ def declared_inputs() -> Iterator[Entry]:
         yield sheet.help, None, "schema"
     columns = (column for sheet in SHEETS for column in (*sheet.columns, sheet.value) if column)
     for column in (*columns, *SETTING_ROWS):
-        yield from ((name, NAME, "schema") for name in (column.name, *column.choices, *column.words))
+        yield column.name, column.context, "schema"
+        yield from ((word, NAME, "schema") for word in (*column.choices, *column.words))
         yield from ((text, None, "schema") for text in (column.help, column.blank))
+    yield from ((word, OTHER_FORMS, "schema") for word in INFLECTED)
     yield from ((word, UNIT_CONTEXT, "schema/units.py") for word in UNIT_WORDS)
 
 

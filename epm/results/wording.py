@@ -13,6 +13,8 @@ import pandas as pd
 from pandas.api.types import is_string_dtype
 
 from epm.case.label_codes import label_codes
+from epm.case.subjects import shown_subject
+from epm.inputs.base.stamps import SEASONS
 from epm.language import ENGLISH, current_language, tr, tr_context, tr_name, tr_name_noop
 from epm.results.frames import Tables
 from epm.schema import SHEETS
@@ -44,6 +46,8 @@ _AMONG_NAMES = {
     "Carrier": tr_name_noop("power"),
     "Given at": "Settings",
 }
+_KIND_OF_SUBJECT = {"Limits": "Rule", "Calibration": "Quantity"}
+VERDICTS = ("Status", "Audit", "Target")  # the headlines whose value is one of epm's own words
 _HEADING_COLUMNS = ("Run", "Future", "Uncertainty", "Variant", "Step")  # their names head columns of other tables
 
 
@@ -92,6 +96,18 @@ def shown_area(area: str) -> str:
 
 def shown_carrier(carrier: str) -> str:
     return tr_name(carrier) if carrier == POWER else carrier
+
+
+def shown_date(label: Any) -> Any:
+    """Translates a season or a day that is named after a month, such as `Jan` or `26 Jan`.
+
+    It is for reports. A workbook keeps the label, which is the one that is typed in a case.
+    """
+    day, space, month = str(label).rpartition(" ")
+    if month not in SEASONS or (space and not day.isdigit()):
+        return label
+    months = tr_context("the months, in short", "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec").split()
+    return day + space + months[SEASONS.index(month)]
 
 
 def shown_header(header: str, users_names: Collection[str] = (), table: str = "") -> str:
@@ -180,6 +196,10 @@ def _shown_cells(table: pd.DataFrame, name: str, header: str, names: Collection[
         return _about_values(table)
     if name == "Contents" and header == "Text":
         return _contents_texts(table)
+    if name == "Contents" and header == "Value":
+        return _contents_values(table)
+    if header == "Subject" and (kind := _KIND_OF_SUBJECT.get(name)):
+        return _row_by_row(list(table[header]), map(shown_subject, table[kind], table[header]))
     is_own_step = header == "Step" and _is_appraisal_bridge(table)
     if not (translate := tr_name if is_own_step else _translator(name, header, names)):
         return None
@@ -214,6 +234,13 @@ def _contents_texts(contents: pd.DataFrame) -> list[Any]:
     return _row_by_row(list(contents["Text"]), map(shown, contents["Kind"], contents["Text"]))
 
 
+def _contents_values(contents: pd.DataFrame) -> list[Any]:
+    def shown(kind: str, text: str, value: Any) -> Any:
+        return tr_name(value) if kind == "headline" and text in VERDICTS and isinstance(value, str) else value
+
+    return _row_by_row(list(contents["Value"]), map(shown, contents["Kind"], contents["Text"], contents["Value"]))
+
+
 def _row_by_row(cells: list[Any], shown: Iterable[Any]) -> list[Any]:
     """Takes the translation of each cell, unless it would be read back as another cell."""
     english = {cell: cell for cell in cells}
@@ -227,7 +254,7 @@ def _with_rule(subject: str) -> str:
     """Translates the subject of a missed limit, which starts with the name of the limit's sheet."""
     rules = (sheet.name for sheet in SHEETS if f"{subject} ".startswith(f"{sheet.name} ") and " " in sheet.name)
     rule = max(rules, key=len, default="")
-    return tr_name(rule) + subject.removeprefix(rule) if rule else subject
+    return f"{tr_name(rule)} {shown_subject(rule, subject[len(rule) + 1 :])}".rstrip() if rule else subject
 
 
 def _about_values(about: pd.DataFrame) -> list[Any]:

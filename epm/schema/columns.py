@@ -9,7 +9,7 @@ from enum import Enum, StrEnum
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from epm.language import spellings, tr_name, tr_name_noop, without_accents
+from epm.language import NAME, spellings, tr_context, tr_name, tr_name_noop, without_accents
 from epm.schema.units import tr_unit
 
 
@@ -57,6 +57,8 @@ POWER, CO2 = tr_name_noop("power"), "CO2"
 BUILT_IN = {Names.CARRIER: POWER, Names.POLLUTANT: CO2}
 NONE: Mapping[str, float] = {"none": math.nan}
 FIRM: Mapping[str, float] = {"firm": math.inf}
+OTHER_FORMS = "the other forms of a typed word, such as its feminine and plural, with commas"  # a gettext context
+INFLECTED = ("existing", "committed", "candidate", "excluded", "open", "firm", "none")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -88,8 +90,9 @@ def is_translation(text: str, name: str) -> bool:
 
 
 @lru_cache(maxsize=1 << 11)
-def _translation_keys(name: str) -> frozenset[str]:
-    return frozenset(map(name_key, spellings(name)[1:]))
+def _translation_keys(name: str, context: str = NAME) -> frozenset[str]:
+    forms = (form for listed in spellings(name, OTHER_FORMS)[1:] for form in listed.split(","))
+    return frozenset(map(name_key, (*spellings(name)[1:], *spellings(name, context)[1:], *forms)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,7 @@ class Column:
     by_technology: bool = False  # a blank is taken from the Technologies sheet
     by_year: bool = False  # the sheet By year may give it; read it with `Scope.yearly` or `Cells.yearly`
     after: str = ""  # for a setting of an optional feature: the setting that it follows
+    context: str = NAME  # that of its name in a catalogue, if the name has another meaning on another sheet
 
     def __post_init__(self) -> None:
         if self.kind in (Kind.NUMBER, Kind.SHARE) and self.default is not None:
@@ -128,7 +132,7 @@ class Column:
     @property
     def label(self) -> str:
         """The column's name in the language in use."""
-        return tr_name(self.name)
+        return tr_context(self.context, self.name)
 
     def unit_in(self, fuel_unit: str) -> str:
         return self.unit.format(fuel=fuel_unit) or ("share" if self.kind is Kind.SHARE else "")
@@ -268,7 +272,9 @@ def _by_name(items: tuple[Any, ...]) -> dict[str, Any]:
 
 @lru_cache
 def _by_translation(items: tuple[Any, ...]) -> dict[str, Any]:
-    return {key: item for item in reversed(items) for key in _translation_keys(item.name)}
+    return {
+        key: item for item in reversed(items) for key in _translation_keys(item.name, getattr(item, "context", NAME))
+    }
 
 
 @lru_cache(maxsize=1 << 14)

@@ -80,7 +80,14 @@ TIME = Sheet(
             "The hours of the year that it represents: its length times the number of days like this one.",
             required=True,
         ),
-        number("Length", "h", "How long it lasts, for storage and ramps.", default=1, positive=True),
+        number(
+            "Length",
+            "h",
+            "How long it lasts, for storage and ramps.",
+            default=1,
+            positive=True,
+            context="column: of a step",
+        ),
         flag(
             "Wraps",
             "Whether ramps and commitment continue from this day's last step to its first.",

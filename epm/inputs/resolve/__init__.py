@@ -49,7 +49,7 @@ from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supp
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
 from epm.inputs.tables.packed import pack
-from epm.language import current_language, tr
+from epm.language import current_language, tr, tr_context
 from epm.schema import system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
@@ -190,7 +190,7 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
             )
     values["language"] = current_language()
     values["days_follow_on"] |= tables.chronology is not None
-    values["name"] = values["name"] or (source.stem if source else "Study")
+    values["name"] = values["name"] or (source.stem if source else tr_context("the name of a case with none", "Study"))
     if values["cost_of_capital"] is None:
         values["cost_of_capital"] = values["discount_rate"]
     of_features = {column.key: values.pop(column.key) for column in SETTING_ROWS if column.after}

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case import Case, constraints
 from epm.case.costs import Cost
+from epm.case.subjects import OVER_YEARS
 from epm.case.time import Array
 from epm.case.totals import Total
 from epm.inputs.base.report import listed
@@ -15,7 +16,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.policies import emission_terms
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr, tr_name_noop
+from epm.language import tr
 from epm.schema.columns import CO2
 from epm.schema.policies import CO2_BUDGETS, FUEL_BUDGETS
 
@@ -29,10 +30,8 @@ def budgets(scope: Scope, case: Case) -> Iterator[Total]:
         years = _years_counted(scope, row, first, last)
         if (area := scope.area(row)) and years.any():
             total = _total(Group(scope, case, row, area), np.where(years, row.values["budget"], math.nan))
-            subject = tr_name_noop("{name} from {first} to {last}")
-            total = replace(
-                total, years=years, subject=subject.format(name=row.get("fuel", CO2), first=first, last=last)
-            )
+            subject = OVER_YEARS.format(name=row.get("fuel", CO2), first=first, last=last)
+            total = replace(total, years=years, subject=subject)
             if total.key in seen:
                 message = tr(
                     "This is a second row for {area} from {first} to {last}.", area=area.label, first=first, last=last

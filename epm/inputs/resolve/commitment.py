@@ -15,7 +15,7 @@ from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_context
 from epm.schema.columns import Column
 from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
 from epm.schema.system import TIME
@@ -172,7 +172,11 @@ def _check_days(rows: _Rows, commitment: Commitment) -> None:
                 tr("Use representative weeks, or real days that follow on."),
             )
     if place := _blank_length(rows.scope):
-        report.warning(place, tr("Length is blank, so for commitment each step lasts an hour."), tr("Fill in Length."))
+        report.warning(
+            place,
+            tr("Length is blank, so for commitment each step lasts an hour."),
+            tr_context("of a step", "Fill in Length."),
+        )
 
 
 def _blank_length(scope: Scope) -> Place | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from epm.case import Case
 from epm.case.coarse import Recut
 from epm.case.observed import ObservedEnergy, ObservedPrice
+from epm.case.subjects import ALL, BETWEEN, GENERATION, IN_AREA, TRADE
 from epm.case.time import Period
 from epm.case.totals import Measure, Quantity, Terms
 from epm.inputs.base.report import listed
@@ -12,7 +13,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import steps_of_rows
-from epm.language import tr, tr_name_noop
+from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
 
@@ -31,8 +32,8 @@ def _generation(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms
             group = Group(scope, case, row, area)
             group.warn_if_empty()
             named = ", ".join(row.values[key] for key in ("asset", "technology", "fuel") if key in row.values)
-            subject = tr_name_noop("{name} in {area}").format(name=named or tr_name_noop("All"), area=area.name)
-            yield tr_name_noop("Generation"), subject, row, group.generated()
+            subject = IN_AREA.format(name=named or ALL, area=area.name)
+            yield GENERATION, subject, row, group.generated()
 
 
 def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
@@ -42,8 +43,8 @@ def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
         if not lines:
             scope.report.warning(row.at("to"), tr("No line joins these zones."), tr("Add one, or remove the row."))
         terms = {Quantity(Measure.FLOW, (line.name, ends[0])): scope.constant(1) for line in lines}
-        subject = tr_name_noop("{sender} to {receiver}").format(sender=ends[0], receiver=ends[1])
-        yield tr_name_noop("Trade"), subject, row, terms
+        subject = BETWEEN.format(sender=ends[0], receiver=ends[1])
+        yield TRADE, subject, row, terms
 
 
 def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:

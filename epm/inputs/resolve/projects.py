@@ -14,12 +14,13 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.changes import with_assets
 from epm.case.costs import Cost
 from epm.case.policies import ProjectLink
+from epm.case.subjects import CLOSING, IN_PLACE_OF
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group, built_terms, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr, tr_name_noop
+from epm.language import tr
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
 
@@ -55,14 +56,14 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
         totals += [
             limit(
                 values=scope.constant(0),
-                subject=tr_name_noop("in place of {name}").format(name=name),
+                subject=IN_PLACE_OF.format(name=name),
                 constraint=constraints.RETROFIT,
                 terms=room,
                 allowance=retired,
             ),
             limit(
                 values=np.where(free, math.nan, 0),
-                subject=tr_name_noop("closing {name}").format(name=name),
+                subject=CLOSING.format(name=name),
                 constraint=constraints.CLOSED_FOR_RETROFIT,
                 terms=retired,
                 allowance=_room_taken(scope, case, rows, old),

@@ -6,7 +6,7 @@ from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.language import tr
+from epm.language import tr, tr_context
 from epm.schema.assets import AVAILABILITY, OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
@@ -256,4 +256,4 @@ def _check_days(scope: Scope, storage_units: list[Plant]) -> None:
             )
         elif "length" not in row.values and len(day.steps) % 24:
             message = tr("Length is blank, so for storage this day lasts {count} hours.", count=len(day.steps))
-            scope.report.warning(row.at("length"), message, tr("Fill in Length."))
+            scope.report.warning(row.at("length"), message, tr_context("of a step", "Fill in Length."))

@@ -9,10 +9,9 @@ from epm.reports.content.parts import Figure, Figures
 from epm.results import Results
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, headlines
-from epm.results.wording import shown_unit
+from epm.results.wording import VERDICTS, shown_unit
 
 _OF_THE_SOLVE = ("Status", "Gap", "Variant", "Audit")
-_VERDICTS = ("Status", "Audit", "Target")  # the figures whose value is one of epm's own words
 _GOOD = ("optimal", "passed", "met")
 _SIGNS = {"USD": "$", "$": "$", "EUR": "€", "€": "€"}
 
@@ -68,13 +67,13 @@ def is_good(line: Headline) -> bool:
 
 
 def is_bad(line: Headline) -> bool:
-    return line.name in _VERDICTS and not is_good(line)
+    return line.name in VERDICTS and not is_good(line)
 
 
 def figure_of(line: Headline) -> Figure:
     """Returns a labelled figure as it is shown, in the language in use."""
     if isinstance(line.value, str):
-        text = tr_name(line.value) if line.name in _VERDICTS else line.value
+        text = tr_name(line.value) if line.name in VERDICTS else line.value
     else:
         text = with_decimals(line.value, decimals_of(line))
     return Figure(tr(line.name.strip()), text, shown_unit(line.unit), line.remark, is_bad(line))

@@ -16,7 +16,7 @@ from epm.reports.labels import relabelled
 from epm.results.frames import decimals_for
 from epm.results.headlines import percent
 from epm.results.standard.layout import ITEM, NEGLIGIBLE, ROW, SECTION, UNIT, Row, StandardTable
-from epm.results.wording import shown_header, shown_table, shown_unit
+from epm.results.wording import shown_date, shown_header, shown_table, shown_unit
 
 DASHED = (Row.ITEM, Row.SUBTOTAL, Row.TOTAL)  # the rows that show a zero as a dash
 
@@ -89,7 +89,8 @@ def table_of(
     table = relabelled(table)
     shown = shown_table(table, name, names)
     columns = [
-        _column(str(header), column.tolist()) for header, (_, column) in zip(table.columns, shown.items(), strict=True)
+        _column(str(header), list(map(shown_date, column)) if header in ("Season", "Day") else column.tolist())
+        for header, (_, column) in zip(table.columns, shown.items(), strict=True)
     ]
     headers = [str(header).replace(f" [{shown_unit('share')}]", "") for header in shown.columns]
     lines = [Line(cells) for cells in zip(*(texts for texts, _ in columns), strict=True)]

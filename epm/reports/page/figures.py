@@ -16,6 +16,7 @@ from epm.reports.page.map import map_figures
 from epm.reports.style import colours
 from epm.results import Results
 from epm.results.headlines import column_of
+from epm.results.wording import shown_date
 from epm.studies.findings import Findings
 from epm.studies.runs import Runs
 
@@ -94,7 +95,10 @@ def _dispatch(results: Results) -> dict[str, Any]:
             series[side] = [[tr_name(name), _rounded(rows[name])] for name in used]
         zones.append([zone, {**series, "demand": _rounded(rows["Demand"]), "price": _rounded(rows["Price"], 2)}])
     first_year = steps[steps.get_level_values(0) == steps[0][0]]
-    return {"steps": [list(step[1:]) for step in first_year], "zones": zones}
+    return {
+        "steps": [[shown_date(season), shown_date(day), step] for _, season, day, step in first_year],
+        "zones": zones,
+    }
 
 
 def _steps_of(table: pd.DataFrame) -> pd.MultiIndex:

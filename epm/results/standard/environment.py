@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from epm.case.subjects import shown_subject
 from epm.case.time import Array
 from epm.language import tr, tr_name_noop, tr_noop
 from epm.results import Results
@@ -66,10 +67,8 @@ def emissions(results: Results) -> Iterator[StandardTable]:
     caps = LongTable.of(results, "Limits").where("Rule", *_CAPS).split("Rule", "Area", "Subject", "Given at")
     for (sheet, area, subject, _), cap in caps.items():
         (title, reached, limit), (per, unit) = _CAPS[sheet], _scale(cap.value("Reached"), _TONNES)
-        rows.section(
-            tr("{limit}: {subject}", limit=tr(title), subject=", ".join(filter(None, (shown_area(area), subject)))),
-            unit,
-        )
+        whose = ", ".join(filter(None, (shown_area(area), shown_subject(sheet, subject))))
+        rows.section(tr("{limit}: {subject}", limit=tr(title), subject=whose), unit)
         rows.memo(tr(reached), cap.value("Reached") / per)
         rows.memo(tr(limit), cap.value("Limit") / per)
         rows.result(tr("Room left"), (cap.value("Limit") - cap.value("Reached")) / per)

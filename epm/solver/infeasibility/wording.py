@@ -10,6 +10,7 @@ from epm.case.constraints import BUILD_LIMIT, CEILING, EXTERNAL_TRADE_LIMIT, LIN
 from epm.case.names import Relaxation, in_words
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
+from epm.case.subjects import shown_subject
 from epm.case.totals import Total
 from epm.inputs.base.report import listed
 from epm.language import labelled, number_text, tr, tr_context, tr_name, tr_noop, tr_plural
@@ -189,10 +190,10 @@ class Wording:
 
     def _whose(self, subject: Subject, periods: Iterable[int | None]) -> str:
         if policy := self._policy(subject):
-            area = policy.area.zone or policy.area.country
-            if policy.subject and area:
-                return tr("{first} in {second}", first=policy.subject, second=area)
-            return policy.subject or area or tr_name("System")
+            area, shown = policy.area.zone or policy.area.country, shown_subject(policy.sheet, policy.subject)
+            if shown and area:
+                return tr("{first} in {second}", first=shown, second=area)
+            return shown or area or tr_name("System")
         if subject.constraint == EXTERNAL_TRADE_LIMIT:
             return trade_name(*subject.names)
         if subject.constraint in constraints.LINE_GROUPS:
