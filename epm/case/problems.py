@@ -5,8 +5,22 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from epm.language import labelled
+from epm.schema.columns import Sheet
 
 Level = Literal["error", "warning", "note"]
+
+
+class Remedy(str):
+    """A remedy that knows which sheets it sends the planner to. Text that is made from it does not."""
+
+    sheets: tuple[str, ...] = ()  # their English names
+
+
+def sending_to(text: str, *sheets: Sheet) -> Remedy:
+    """Marks a remedy as one for these sheets, so that the planner is told how to get one that the workbook lacks."""
+    remedy = Remedy(text)
+    remedy.sheets = tuple(sheet.name for sheet in sheets)
+    return remedy
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from v9 import write
 
 import epm
 from epm.api.sources import left_out_scenarios, open_study
-from epm.case.problems import Problem
+from epm.case.problems import Problem, sending_to
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.stamps import DAY_FIRST, names_ends, read_stamp
 from epm.inputs.tables.out_of_sight import UnseenSheets
@@ -75,7 +75,7 @@ def test_a_misspelt_sheet_is_refused_whatever_the_language_of_the_messages(langu
 
 
 def test_a_french_remedy_says_how_to_get_the_sheet_that_it_names():
-    problem = Problem("error", "x", "", "", "Indiquez-le dans « Prix des combustibles ».")
+    problem = Problem("error", "x", "", "", sending_to("Indiquez-le.", find_sheet(SHEETS, "Fuel prices")))
     with use_language("fr"):
         (explained,) = UnseenSheets([], is_workbook=True).explained([problem])
     assert explained.remedy.endswith('epm add-sheet CASE "Prix des combustibles"')

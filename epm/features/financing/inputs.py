@@ -10,6 +10,7 @@ from typing import Any, cast
 
 from epm.case import Case
 from epm.case.assets import Asset
+from epm.case.problems import sending_to
 from epm.features.contracts import EXISTING_DEBT, POWER_CONTRACTS
 from epm.features.financing import FINANCE_BY_YEAR, FINANCE_SETTINGS, FINANCING_TERMS, IF_NOT_GIVEN
 from epm.inputs.base.report import listed
@@ -314,7 +315,10 @@ class _TermRows:
                     )
             if row.get("asset") in existing and (unused := [key for key in cells if key != "owner"]):
                 message = tr("{asset} exists, so only its Owner is used.", asset=row.values["asset"])
-                remedy = tr("Put its capital on Power contracts, or in the Opening rate base and Existing debt.")
+                remedy = sending_to(
+                    tr("Put its capital on Power contracts, or in the Opening rate base and Existing debt."),
+                    POWER_CONTRACTS,
+                )
                 scope.report.warning(row.at(unused[0]), message, remedy)
 
     def _covering(self, asset: Asset) -> list[Row]:
@@ -347,7 +351,9 @@ class _TermRows:
                 message = tr("No {column} is given for {who}.", column=FINANCING_TERMS.by_key[key].label, who=who)
                 self._scope.report.error(row.at(key), message, tr("Fill it in."))
             else:
-                remedy = tr("Add rows to Financing terms. One that names nothing covers all new assets.")
+                remedy = sending_to(
+                    tr("Add rows to Financing terms. One that names nothing covers all new assets."), FINANCING_TERMS
+                )
                 self._scope.report.error(settings.at(), tr("No financing terms are given for {who}.", who=who), remedy)
         groups: dict[str, Terms] = {}
         group_of: dict[tuple[str, str], str] = {}

@@ -13,6 +13,7 @@ from epm.case.fields import ByPeriod, Penalty, WeighsPlants
 from epm.case.names import Constraint, Relaxation, Variable
 from epm.case.plants import Plant
 from epm.case.policies import Area
+from epm.case.problems import sending_to
 from epm.case.reserves import OutputFloor
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
@@ -249,9 +250,12 @@ def _share_limit(
                 area=area.label,
                 two_way=listed(sorted(two_way)),
             ),
-            tr(
-                "List any that is HVDC on {dc_links}, or give the limit for the whole synchronous grid.",
-                dc_links=DC_LINKS.label,
+            sending_to(
+                tr(
+                    "List any that is HVDC on {dc_links}, or give the limit for the whole synchronous grid.",
+                    dc_links=DC_LINKS.label,
+                ),
+                DC_LINKS,
             ),
         )
     return NonSynchronousLimit(

@@ -7,12 +7,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 from string import ascii_uppercase
 
-from epm.case.problems import InputError, Level, Problem
+from epm.case.problems import InputError, Level, Problem, sending_to
 from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.rows import Place, Row
 from epm.language import tr, tr_plural
 from epm.schema.columns import label_key
+from epm.schema.settings import SETTINGS
 
 _REPORTED_APART = 3  # warnings of one kind, before the others are listed together
 _MOST_ALIKE = 50  # problems of one kind in a column, beyond which they are reported as one
@@ -57,7 +58,9 @@ class Report:
     def guessed(self, grid: Grid) -> None:
         """Warn if the code page of a CSV file had to be guessed."""
         if grid.guess:
-            remedy = tr("If that text looks wrong, save the file as CSV UTF-8, or give its Code page on Settings.")
+            remedy = sending_to(
+                tr("If that text looks wrong, save the file as CSV UTF-8, or give its Code page on Settings."), SETTINGS
+            )
             self.warning((grid.name, ""), grid.guess, remedy)
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:

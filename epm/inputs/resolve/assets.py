@@ -7,6 +7,7 @@ from statistics import fmean
 
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.finance import annuity_factor, with_interest
+from epm.case.problems import sending_to
 from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
@@ -154,7 +155,7 @@ def _costs(
             "{name} has an annuity, so the change in its capex over the years does not affect the plan.",
             name=cells.name,
         )
-        remedy = tr("Give its Annuity on {by_year} too, or clear it.", by_year=BY_YEAR.label)
+        remedy = sending_to(tr("Give its Annuity on {by_year} too, or clear it.", by_year=BY_YEAR.label), BY_YEAR)
         scope.report.one_of_many(cells.at("annuity"), cells.name, message, remedy)
     if trend and (dated or cells.curve("annuity")) and not scope.tables.is_varied:
         message = tr(

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case import Case, constraints
 from epm.case.costs import Cost
+from epm.case.problems import sending_to
 from epm.case.subjects import OVER_YEARS
 from epm.case.time import Array
 from epm.case.totals import Total
@@ -19,6 +20,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.language import tr
 from epm.schema.columns import CO2
 from epm.schema.policies import CO2_BUDGETS, FUEL_BUDGETS
+from epm.schema.system import YEARS
 
 
 def budgets(scope: Scope, case: Case) -> Iterator[Total]:
@@ -93,6 +95,6 @@ def _years_counted(scope: Scope, row: Row, first: int, last: int) -> Array:
                 "A budget counts the calendar years of each model year, and these have another Weight: {odd}.",
                 odd=listed(odd),
             ),
-            tr("On Years, give them a First year and a Last year in place of a Weight."),
+            sending_to(tr("On Years, give them a First year and a Last year in place of a Weight."), YEARS),
         )
     return years

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from epm.case.assets import AssetKind
 from epm.case.plants import HeatRateStep, Plant, Pond
+from epm.case.problems import sending_to
 from epm.case.time import Window
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.fuels import first_heat_rate
@@ -13,6 +14,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.language import tr
 from epm.schema.assets import HEAT_RATE_STEPS, PLANTS
 from epm.schema.columns import Sheet
+from epm.schema.commitment import COMMITMENT
 from epm.schema.hydro import RUN_OF_RIVER
 
 Units = tuple[Plant, ...]
@@ -64,7 +66,9 @@ def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
                     below=below,
                     rate=rate,
                 ),
-                tr("Steps must rise. For a plant that does better at full load, use Commitment."),
+                sending_to(
+                    tr("Steps must rise. For a plant that does better at full load, use Commitment."), COMMITMENT
+                ),
             )
         if row.values["above"] >= top:
             error(

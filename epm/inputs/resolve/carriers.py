@@ -9,12 +9,14 @@ import numpy as np
 from epm.case.assets import AssetKind, Line
 from epm.case.plants import Plant
 from epm.case.policies import Pool
+from epm.case.problems import sending_to
 from epm.case.time import Array, Window
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.language import tr
 from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
 from epm.schema.columns import POWER, label_key
+from epm.schema.system import DEMAND
 from epm.schema.trade import LINES
 
 
@@ -26,7 +28,9 @@ def resolve_pools(
     for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
         if row.values["carrier"] == POWER:
             message = tr("Power has sheets of its own.")
-            report.error(row.at("carrier"), message, tr("Use Demand and Lines for it, and remove this row."))
+            report.error(
+                row.at("carrier"), message, sending_to(tr("Use Demand and Lines for it, and remove this row."), DEMAND)
+            )
     supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
     supplied |= {(corner.carrier, unit.zone) for unit in units for corner in unit.corners}
     supplied |= {(line.carrier, zone) for line in lines for zone in line.asset.zones}

@@ -4,8 +4,10 @@ import math
 from functools import partial
 
 from epm.case.assets import Asset
+from epm.case.problems import sending_to
 from epm.inputs.resolve.cells import Cells
 from epm.language import tr
+from epm.schema.system import YEARS
 
 
 def check_dates(cells: Cells, asset: Asset) -> None:
@@ -79,6 +81,6 @@ def _check_part_periods(cells: Cells, asset: Asset) -> None:
                     "throughout. That hides any shortage or more expensive output in the years without it.",
                     name=name,
                 ),
-                tr("On Years, let a span begin in the year in which it starts or retires."),
+                sending_to(tr("On Years, let a span begin in the year in which it starts or retires."), YEARS),
             )
             return

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
@@ -54,16 +55,19 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
                 report.warning(
                     zone_row.at("demand_profile"),
                     tr("{zone}'s demand profile is not used.", zone=zone),
-                    tr("Give it a peak or an energy on Demand, or clear the cell."),
+                    sending_to(tr("Give it a peak or an energy on Demand, or clear the cell."), DEMAND),
                 )
         elif zone in by_step:
             report.error(
                 rows[0].at(),
                 tr("{zone} also has a column on Demand by step.", zone=zone),
-                tr(
-                    "Give its demand in one way only. For growth, give a Factor or a Growth here, in place of "
-                    "Peak and Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as "
-                    "its Demand profile."
+                sending_to(
+                    tr(
+                        "Give its demand in one way only. For growth, give a Factor or a Growth here, in place of "
+                        "Peak and Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as "
+                        "its Demand profile."
+                    ),
+                    PROFILES,
                 ),
             )
         else:
@@ -91,7 +95,11 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         report.error(
             (DEMAND.label, ""),
             tr("The case has no demand."),
-            tr("Fill in {demand} or {demand_by_step}.", demand=DEMAND.label, demand_by_step=DEMAND_BY_STEP.label),
+            sending_to(
+                tr("Fill in {demand} or {demand_by_step}.", demand=DEMAND.label, demand_by_step=DEMAND_BY_STEP.label),
+                DEMAND,
+                DEMAND_BY_STEP,
+            ),
         )
     return demand
 
@@ -172,7 +180,9 @@ def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Map
     """Look up the profile that a cell names, and refuse the cell if that profile has no values."""
     if name is not None and name not in profiles:
         scope.report.error(
-            row.at(key), tr("The profile '{name}' has no values.", name=name), tr("Fill in its column on Profiles.")
+            row.at(key),
+            tr("The profile '{name}' has no values.", name=name),
+            sending_to(tr("Fill in its column on Profiles."), PROFILES),
         )
         row.refused.add(key)
     return profiles.get(name or "")
@@ -213,7 +223,7 @@ def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Ar
         report.error(
             row.at("energy"),
             tr("{zone}'s demand profile is flat, and cannot meet this energy.", zone=zone),
-            tr("Give the zone a demand profile on Zones, or only one of Peak and Energy."),
+            sending_to(tr("Give the zone a demand profile on Zones, or only one of Peak and Energy."), ZONES),
         )
     elif peak is not None and energy is not None:
         most, remedy = peak * weight.sum(), tr("Check that Peak is in MW and Energy in GWh.")

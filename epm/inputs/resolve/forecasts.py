@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from epm.case import Case
+from epm.case.problems import sending_to
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Place
 from epm.inputs.resolve.scope import Scope
@@ -38,7 +39,9 @@ def check_forecasts(scope: Scope, case: Case) -> None:
 def _check_growth(scope: Scope, case: Case) -> None:
     """Warn of demand with time stamps that serves several model years with no Year or Factor."""
     first, last = scope.years[0], scope.years[-1]
-    remedy = tr("On {demand}, give it a Factor for each year, or one of 1 if that is meant.", demand=DEMAND.label)
+    remedy = sending_to(
+        tr("On {demand}, give it a Factor for each year, or one of 1 if that is meant.", demand=DEMAND.label), DEMAND
+    )
     with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if row.values.keys() & {"factor", "growth"}}
     for table in scope.tables.parts(DEMAND_BY_STEP) if len(scope.years) > 1 else ():
         if any(row.steps for row in table.rows) and not any("year" in row.values for row in table.rows):

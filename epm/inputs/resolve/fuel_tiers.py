@@ -10,8 +10,10 @@ import numpy as np
 from epm.case import Case, constraints
 from epm.case.costs import Cost
 from epm.case.policies import Area
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Total
+from epm.features.contracts import FUEL_CONTRACTS
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
@@ -112,6 +114,9 @@ def _rises(scope: Scope, tiers: list[_Tier]) -> Array:
                     tier=tier.row.values["tier"],
                     years=years,
                 ),
-                tr("Let the price rise with the amount. For fuel that is paid for anyway, use Fuel contracts."),
+                sending_to(
+                    tr("Let the price rise with the amount. For fuel that is paid for anyway, use Fuel contracts."),
+                    FUEL_CONTRACTS,
+                ),
             )
     return rises.clip(min=0)

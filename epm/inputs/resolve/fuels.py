@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from epm.case.plants import Burn, Plant
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
@@ -12,7 +13,7 @@ from epm.language import tr
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import CO2, POWER
 from epm.schema.policies import CARBON_PRICE, CO2_BUDGETS, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
-from epm.schema.system import FUELS
+from epm.schema.system import FUEL_PRICES, FUELS
 
 _ON_CARBON = (CARBON_PRICE, CO2_CAPS, CO2_BUDGETS, EMISSION_RATES)
 
@@ -128,7 +129,7 @@ class Fuels:
             report.error(
                 row.at("price"),
                 tr("{fuel} is burnt in {zone}, but has no price there.", fuel=fuel, zone=zone),
-                tr("Give one here or on Fuel prices; type 0 if it is free."),
+                sending_to(tr("Give one here or on Fuel prices; type 0 if it is free."), FUEL_PRICES),
             )
         efficiency = self.scope.fuel_per_mwh / heat_rate
         if odd := [at for at, share in enumerate(efficiency.tolist()) if not 0.05 <= share <= 1.001]:

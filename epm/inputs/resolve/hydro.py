@@ -10,6 +10,7 @@ import numpy as np
 from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Plant, Reservoir, Storage
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.rows import Row
@@ -70,14 +71,14 @@ def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], 
         error(
             place,
             tr("{name} is not a reservoir.", name=name),
-            tr("Give it a row on {reservoirs}.", reservoirs=RESERVOIRS.label),
+            sending_to(tr("Give it a row on {reservoirs}.", reservoirs=RESERVOIRS.label), RESERVOIRS),
         )
     for name, row in rows.items():
         if name not in on_storage or (name in units and units[name].carrier != POWER):
             error(
                 row.at("store"),
                 tr("{name} is not storage of power.", name=name),
-                tr("Put it on {storage}.", storage=STORAGE.label),
+                sending_to(tr("Put it on {storage}.", storage=STORAGE.label), STORAGE),
             )
         below, passed = row.get("releases_to"), {name}
         while below in rows and below not in passed:
@@ -100,7 +101,7 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
         scope.report.warning(
             row.at("store"),
             tr("No water reaches {unit}.", unit=unit.name),
-            tr("Give it a column on {inflows}.", inflows=INFLOWS.label),
+            sending_to(tr("Give it a column on {inflows}.", inflows=INFLOWS.label), INFLOWS),
         )
     if "downstream_yield" in row.values and "releases_to" not in row.values.keys() | row.refused:
         scope.report.warning(row.at("downstream_yield"), tr("The yield has no effect."), tr("Fill in Releases to."))
@@ -206,7 +207,9 @@ def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, cas
             unit=unit.name,
             cycle=tr_name(storage.cycle),
         )
-        report.error(place, message, tr("Set its Cycle on {storage} to year.", storage=STORAGE.label))
+        report.error(
+            place, message, sending_to(tr("Set its Cycle on {storage} to year.", storage=STORAGE.label), STORAGE)
+        )
     for limit in scope.rows(RESERVOIR_LIMITS):
         if limit.values["store"] == unit.name and "first_level" in limit.values:
             message = tr(
@@ -215,7 +218,7 @@ def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, cas
             report.error(
                 limit.at("first_level"),
                 message,
-                tr("Give its First level on {storage} instead.", storage=STORAGE.label),
+                sending_to(tr("Give its First level on {storage} instead.", storage=STORAGE.label), STORAGE),
             )
     sizes = {size for period in case.periods for size in storage.energy.bounds(period)}
     if cells.missing("first_level") and (len(sizes) > 1 or storage.energy.status == "candidate"):

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Vintage
 from epm.case.policies import ImportContract
+from epm.case.problems import sending_to
 from epm.inputs.resolve.assets import by_calendar_years, new_vintages
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
@@ -16,7 +17,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.language import tr, tr_name_noop, tr_noop
 from epm.schema.columns import Names, label_key
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
-from epm.schema.trade import IMPORT_CONTRACTS
+from epm.schema.trade import EXTERNAL_TRADE, IMPORT_CONTRACTS
 
 _SAME_NAME = {
     Names.PLANT: tr_noop("The contract has the same name as the plant {name}."),
@@ -47,7 +48,9 @@ def _check(cells: Cells) -> None:
                 tr("Rename one of them."),
             )
     if row.values["capacity"] >= UNLIMITED_POWER:
-        remedy = tr("Give the MW that are contracted. For imports with no limit, use External trade.")
+        remedy = sending_to(
+            tr("Give the MW that are contracted. For imports with no limit, use External trade."), EXTERNAL_TRADE
+        )
         cells.error("capacity", tr("{name} has an unlimited Capacity.", name=name), remedy)
     if row.get("last_year", math.inf) < row.get("start_year", 0):
         cells.error("last_year", tr("{name} ends before it starts.", name=name), tr("Fix one of the two years."))

@@ -9,6 +9,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER, Line
 from epm.case.line_groups import LineGroup
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
@@ -27,7 +28,10 @@ def resolve_line_groups(scope: Scope, lines: tuple[Line, ...]) -> tuple[LineGrou
             scope.report.warning(
                 members[0].at("line_group"),
                 message,
-                tr("Give it a row on {line_group_limits}.", line_group_limits=LINE_GROUP_LIMITS.label),
+                sending_to(
+                    tr("Give it a row on {line_group_limits}.", line_group_limits=LINE_GROUP_LIMITS.label),
+                    LINE_GROUP_LIMITS,
+                ),
             )
         for direction, turn in ((FORWARD, 1), (REVERSE, -1)):
             limit = np.array([_limit(scope, own, direction, season) for season in scope.time.seasons]).T

@@ -1,9 +1,10 @@
 """The column Maintenance, and the warnings that go with it."""
 
+from epm.case.problems import sending_to
 from epm.inputs.resolve.cells import Cells
 from epm.language import tr
 from epm.schema.assets import WEEKS_A_YEAR
-from epm.schema.policies import ZONAL_RESERVE
+from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 
 
 def maintenance_share(cells: Cells) -> float:
@@ -25,7 +26,12 @@ def maintenance_share(cells: Cells) -> float:
             zonal_reserve=ZONAL_RESERVE.label,
             name=name,
         )
-        scope.report.one_of_many(place, name, message, tr("Give the zone a row on Planning reserve, which sees that."))
+        scope.report.one_of_many(
+            place,
+            name,
+            message,
+            sending_to(tr("Give the zone a row on Planning reserve, which sees that."), PLANNING_RESERVE),
+        )
     inherits = cells.given("availability") and not cells.own("availability")
     if cells.own("maintenance") and inherits and cells.technology and cells.technology.values["availability"] < 1:
         message = tr(

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from epm.case import Case, constraints
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Quantity, Terms, Total
+from epm.features.contracts import TRADE_CONTRACTS
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
 from epm.language import tr
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
+from epm.schema.trade import LINE_LIMITS
 
 
 def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
@@ -26,7 +29,9 @@ def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
             scope.report.error(
                 limit.row.at(),
                 tr("The limit has no terms."),
-                tr("Give them on {own_limit_terms}.", own_limit_terms=OWN_LIMIT_TERMS.label),
+                sending_to(
+                    tr("Give them on {own_limit_terms}.", own_limit_terms=OWN_LIMIT_TERMS.label), OWN_LIMIT_TERMS
+                ),
             )
         yield limit.total(constraints.OWN_LIMIT, "", limit.sense, values, terms)
 
@@ -44,5 +49,9 @@ def _term(group: Group) -> tuple[Terms, Array]:
         return group.capacity() if quantity == "capacity" else group.built(), nothing
     if group.assets and not group.units:
         message = tr("A line has no output.")
-        report.error(row.at("asset"), message, tr("Limit its capacity, or use Line limits or Trade contracts."))
+        report.error(
+            row.at("asset"),
+            message,
+            sending_to(tr("Limit its capacity, or use Line limits or Trade contracts."), LINE_LIMITS, TRADE_CONTRACTS),
+        )
     return group.output(lambda plant, burn: 1 / 1000), nothing

@@ -10,6 +10,7 @@ from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.policies import Policy
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
@@ -80,7 +81,10 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
             scope.report.warning(
                 row.at(),
                 tr("No line leads into {area}, so the row has no effect.", area=area.label),
-                tr("To limit imports from outside markets, use {trade_shares}.", trade_shares=TRADE_SHARES.label),
+                sending_to(
+                    tr("To limit imports from outside markets, use {trade_shares}.", trade_shares=TRADE_SHARES.label),
+                    TRADE_SHARES,
+                ),
             )
         yield group.total(constraints.NET_IMPORT_LIMIT, "MWh", "<=", share * group.demand().clip(min=0), terms)
 

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
@@ -27,7 +28,12 @@ class Prices:
             scope.report.warning(
                 scope.tables.header_of(PRICE_SERIES, name),
                 tr("No price follows the series {name}.", name=name),
-                tr("Name it under Price series on Fuels, Fuel prices or Carbon price."),
+                sending_to(
+                    tr("Name it under Price series on Fuels, Fuel prices or Carbon price."),
+                    FUELS,
+                    FUEL_PRICES,
+                    CARBON_PRICE,
+                ),
             )
 
     def of_fuel(self, row: Row, zone: str) -> Array | None:
@@ -70,7 +76,9 @@ class Prices:
         if name not in self._series:
             message = tr("The series '{name}' has no values.", name=name)
             report.error(
-                row.at(SERIES.key), message, tr("Fill it in on {price_series}.", price_series=PRICE_SERIES.label)
+                row.at(SERIES.key),
+                message,
+                sending_to(tr("Fill it in on {price_series}.", price_series=PRICE_SERIES.label), PRICE_SERIES),
             )
             return prices[:, None]
         stated = next((found for found in row.table.conversions.values() if found.factor != 1), None)

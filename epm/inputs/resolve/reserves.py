@@ -9,6 +9,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.plants import Plant
 from epm.case.policies import Area
+from epm.case.problems import sending_to
 from epm.case.reserves import Need, Offer, Product
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
@@ -170,7 +171,7 @@ def _check(scope: Scope, case: Case) -> None:
             report.warning(
                 row.at("product"),
                 tr("None of this product is needed."),
-                tr("Add a row to {reserve_needs}.", reserve_needs=RESERVE_NEEDS.label),
+                sending_to(tr("Add a row to {reserve_needs}.", reserve_needs=RESERVE_NEEDS.label), RESERVE_NEEDS),
             )
     _report_unused_times(scope, case)
     uncertain = {plant.name: plant for plant in case.plants if case.uncertain_share(plant).any()}
@@ -193,7 +194,11 @@ def _check(scope: Scope, case: Case) -> None:
                 column = row.table.sheet.by_key[key].label
                 sheet = RESERVE_NEEDS if key == "forecast_error" else RESERVE_PROVIDERS
                 message = tr("{column} serves only the sheet Spinning reserve, which has no rows.", column=column)
-                report.warning(row.table.header_at(key), message, tr("For products, use {sheet}.", sheet=sheet.label))
+                report.warning(
+                    row.table.header_at(key),
+                    message,
+                    sending_to(tr("For products, use {sheet}.", sheet=sheet.label), sheet),
+                )
 
 
 def _report_unused_times(scope: Scope, case: Case) -> None:

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row, Table
@@ -12,6 +13,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables.interpolation import between
 from epm.language import tr
 from epm.schema.columns import Sheet
+from epm.schema.system import FILES, TIME
 
 _KEYS = ("season", "day", "step")
 
@@ -36,7 +38,9 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
             if by_year and homes.setdefault(name, table) is not table:
                 message = tr("{name} has a column on {sheet} too.", name=name, sheet=homes[name].title)
                 scope.report.error(
-                    table.header_at(("name", name)), message, tr("Keep one, or give it another Name on Files.")
+                    table.header_at(("name", name)),
+                    message,
+                    sending_to(tr("Keep one, or give it another Name on Files."), FILES),
                 )
             elif by_year:
                 columns[name] = _column(scope, name, by_year, steps, quiet)
@@ -81,7 +85,7 @@ def steps_of_rows(scope: Scope, table: Table) -> Steps:
             steps[row] = found
         else:
             message = tr("Time has no step {wanted}.", wanted=" ".join(wanted))
-            scope.report.error(row.at(), message, tr("Fix the row, or add the step to Time."))
+            scope.report.error(row.at(), message, sending_to(tr("Fix the row, or add the step to Time."), TIME))
     return steps
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from epm.case.assets import AssetKind, Direction, Line
 from epm.case.policies import Market
+from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.assets import resolve_asset
@@ -120,8 +121,12 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
             message = tr("{name} is {status}, but has no capacity.", name=cells.name, status=tr_name(status))
-            remedy = tr(
-                "Fill in Capacity, or every direction and season on {line_limits}.", line_limits=trade.LINE_LIMITS.label
+            remedy = sending_to(
+                tr(
+                    "Fill in Capacity, or every direction and season on {line_limits}.",
+                    line_limits=trade.LINE_LIMITS.label,
+                ),
+                trade.LINE_LIMITS,
             )
             cells.error("capacity", message, remedy)
         return scope.constant(0) if values is None else values
@@ -231,7 +236,10 @@ def resolve_markets(scope: Scope) -> tuple[Market, ...]:
             scope.report.error(
                 row.at("external_zone"),
                 message,
-                tr("Give it a column on {external_prices}.", external_prices=trade.EXTERNAL_PRICES.label),
+                sending_to(
+                    tr("Give it a column on {external_prices}.", external_prices=trade.EXTERNAL_PRICES.label),
+                    trade.EXTERNAL_PRICES,
+                ),
             )
             continue
         closed = scope.constant(0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epm.case.plants import Plant
+from epm.case.problems import sending_to
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
@@ -93,9 +94,12 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
                 cells.warning(
                     "fuel",
                     tr("{name} has no fuel, profile or solar field, and runs for free at any hour.", name=cells.name),
-                    tr(
-                        "Give it one, or a row on {solar_thermal}, or its own Variable O&M or Availability.",
-                        solar_thermal=SOLAR_THERMAL.label,
+                    sending_to(
+                        tr(
+                            "Give it one, or a row on {solar_thermal}, or its own Variable O&M or Availability.",
+                            solar_thermal=SOLAR_THERMAL.label,
+                        ),
+                        SOLAR_THERMAL,
                     ),
                 )
     if not scope.tables[PLANTS].rows:
@@ -104,7 +108,9 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     _check_days(scope, [unit for unit in units if unit.storage])
     if scope.time.calendar and not any(unit.storage and unit.storage.cycle == "year" for unit in units):
         message = tr("No storage has the cycle year, so the sheet has no effect.")
-        scope.report.warning((scope.tables[CALENDAR].title, ""), message, tr("Set a Cycle on Storage to year."))
+        scope.report.warning(
+            (scope.tables[CALENDAR].title, ""), message, sending_to(tr("Set a Cycle on Storage to year."), STORAGE)
+        )
 
 
 def _runs_on_weather(unit: Plant) -> bool:

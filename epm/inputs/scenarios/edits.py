@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from epm.case.problems import sending_to
 from epm.inputs.base.grids import BadValue, to_label
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import listed, nearest
@@ -123,7 +124,9 @@ def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
             remedy = tr("For the values, change their column on its own sheet. That changes them in every year.")
             raise BadChange(
                 "column",
-                tr("On {sheet}, only Growth and Base year can be changed, in all years.", sheet=sheet.label),
+                sending_to(
+                    tr("On {sheet}, only Growth and Base year can be changed, in all years.", sheet=sheet.label), sheet
+                ),
                 remedy,
             )
         if sheet.value and not own:

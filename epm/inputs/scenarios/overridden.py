@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from epm.case.problems import sending_to
 from epm.inputs.base.report import listed
 from epm.inputs.base.spelling import key_label
 from epm.inputs.scenarios.changes import Change
@@ -40,5 +41,5 @@ def warn_of_overridden(changes: Sequence[Change], before: Tables, after: Tables)
                     names=listed(names),
                     sheet=other.label,
                 ),
-                tr("Make the change on {sheet} too.", sheet=other.label),
+                sending_to(tr("Make the change on {sheet} too.", sheet=other.label), other),
             )

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from epm.case.geography import Border, MapFile, Point, wrapped
-from epm.case.problems import InputError, refusal
+from epm.case.problems import InputError, refusal, sending_to
 from epm.inputs.base.report import Report, listed
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.files.geojson import Feature, read_geojson
@@ -99,7 +99,9 @@ def warn_of_unplaced(zones: Iterable[str], placed: Collection[str], report: Repo
         message = tr(
             "These zones have no place, and are drawn below the map: {unplaced}.", unplaced=listed(unplaced, most=20)
         )
-        remedy = tr("Give each a Latitude and a Longitude on Zones, or a feature with its name in the map file.")
+        remedy = sending_to(
+            tr("Give each a Latitude and a Longitude on Zones, or a feature with its name in the map file."), ZONES
+        )
         report.warning(place, message, remedy)
 
 
@@ -147,8 +149,9 @@ def _check_point(zone: str, point: Point, features: Sequence[Feature], report: R
         return
     remedy = tr("Check them. South and west are negative.")
     if is_near(*point[::-1]):
-        remedy = tr(
-            "Latitude and longitude seem to be swapped, on Zones or in the map file. GeoJSON has longitude first."
+        remedy = sending_to(
+            tr("Latitude and longitude seem to be swapped, on Zones or in the map file. GeoJSON has longitude first."),
+            ZONES,
         )
     message = tr("The Latitude and Longitude of {zone} lie outside its borders in the map file.", zone=zone)
     report.warning(place, message, remedy)

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from epm.case.problems import sending_to
 from epm.inputs.base.grids import to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place, Row, Table
@@ -122,6 +123,7 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
     )
     if is_sum(name):
         remedy += " " + tr("If the row is a sum, remove it.")
+    remedy = sending_to(remedy, home)
     if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
         remedy = tr("If {unit} is the unit, type '{name} [{unit}]', so that it is checked.", unit=bare[2], name=bare[1])
     if known or not home.required:

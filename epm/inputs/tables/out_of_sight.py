@@ -1,15 +1,14 @@
 """Sheets and columns that a workbook hides. Values on them get a warning, and a remedy says how to show the sheet."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
-from epm.case.problems import InputError, Problem
+from epm.case.problems import InputError, Problem, Remedy
 from epm.inputs.base.grids import OWN_COLUMNS, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed
-from epm.language import spellings, tr, tr_context, tr_name
+from epm.language import spellings, tr, tr_name
 from epm.schema import SHEETS
 from epm.schema.columns import find_sheet, header_key
 
@@ -46,19 +45,6 @@ def _command(sheet: str) -> str:
     return f'{_COMMAND} CASE "{sheet}"'
 
 
-def _sheets_named_in(remedy: str) -> list[str]:
-    """Finds the sheets that a remedy sends the reader to, in the language in use."""
-    name = "|".join(sorted((re.escape(sheet.label) + r"\b" for sheet in SHEETS), key=len, reverse=True))
-    # A column may have a sheet's name, as Availability does, so the words before a name tell which of them is meant.
-    before = tr_context("the words that lead to a sheet's name in a remedy", "on|to|fill in|use|sheet")
-    unless = tr_context("the words before those, where the sheet is not needed", "no row")
-    between = tr_context("the word between two sheets' names", "or")
-    lists = re.findall(
-        rf"(?<!{unless} )\b(?i:{before}) ((?:(?:{name})(?:, | {between} )?)+)", re.sub(r"«\s|\s»", "", remedy)
-    )
-    return [found for names in lists for found in re.findall(name, names)]
-
-
 class UnseenSheets:
     """The sheets that a workbook lacks or hides. It adds the command that shows one to the problems that name it."""
 
@@ -82,7 +68,8 @@ class UnseenSheets:
     def _explained(self, problem: Problem) -> Problem:
         if not (self._unseen and problem.remedy) or _COMMAND in problem.remedy:
             return problem
-        for name in (*_sheets_named_in(problem.remedy), problem.sheet):
+        sent_to = problem.remedy.sheets if isinstance(problem.remedy, Remedy) else ()
+        for name in (*sent_to, problem.sheet):
             if sheet := tr_name(self._unseen.get(name, "")):
                 how = tr("To get the sheet {sheet}, run: {command}", sheet=sheet, command=_command(sheet))
                 return replace(problem, remedy=f"{problem.remedy} {how}")

@@ -2,7 +2,7 @@
 
 from pathlib import Path, PureWindowsPath
 
-from epm.case.problems import refusal
+from epm.case.problems import refusal, sending_to
 from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import BadValue, Grid, is_blank, to_label
 from epm.inputs.base.numbers import DecimalMarks
@@ -67,7 +67,8 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
             headers = ", ".join(column.label for column in sheet.columns if column.required)
             remedy = tr("Every case needs it, with: {headers}.", headers=headers)
             if sheet is TIME:
-                remedy += " " + tr("Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step.")
+                stamps = tr("Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step.")
+                remedy = sending_to(f"{remedy} {stamps}", PROFILES, DEMAND_BY_STEP)
             report.error((sheet.label, ""), tr("The sheet is missing or has no rows."), remedy)
     check_names(tables)
     if grid := found.get(BY_YEAR):

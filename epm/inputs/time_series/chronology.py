@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby, pairwise
 
+from epm.case.problems import sending_to
 from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import DAY, DAY_FIRST, HOUR, MINUTE, ORDERS
@@ -15,6 +16,7 @@ from epm.inputs.time_series.stamp_runs import Run, in_any_year, is_leap_day, ref
 from epm.language import tr
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
+from epm.schema.system import FILES
 
 _KEY = STAMP.key
 _MOST_GAPS = 5  # that are each reported
@@ -149,7 +151,9 @@ def _is_a_year(run: Run, report: Report) -> bool:
     seen: dict[tuple[int, ...], Row] = {}
     again = [row for row in run.rows if seen.setdefault(in_any_year(row.values[_KEY]), row) is not row]
     if again and not gaps:
-        remedy = tr("Keep one year, or choose it under Data year on Files, or give each its model year under Year.")
+        remedy = sending_to(
+            tr("Keep one year, or choose it under Data year on Files, or give each its model year under Year."), FILES
+        )
         report.error(again[0].at(_KEY), tr("A second year begins here."), remedy)
     return not (gaps or again)
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
+from epm.case.problems import sending_to
 from epm.inputs.base.grids import BadLayout, BadValue, Grid
 from epm.inputs.base.numbers import plain_number, to_number
 from epm.inputs.base.report import Report, with_more_rows
@@ -20,7 +21,7 @@ from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
 from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
 from epm.language import tr, tr_noop
 from epm.schema.columns import STAMP, Column, Kind, Sheet
-from epm.schema.system import PROFILES
+from epm.schema.system import FILES, PROFILES
 from epm.schema.technologies import UNIT_SHEETS
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -96,7 +97,9 @@ def read_table(
 def _refuse_converting_twice(table: Table, report: Report) -> None:
     for key, conversion in table.conversions.items():
         message = tr("The values would be converted from '{written}', and divided too.", written=conversion.written)
-        report.error(table.header_at(key), message, tr("Clear Divide by on Files, or remove the unit here."))
+        report.error(
+            table.header_at(key), message, sending_to(tr("Clear Divide by on Files, or remove the unit here."), FILES)
+        )
 
 
 def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool, float, float]:
@@ -151,7 +154,11 @@ def _report_bad_cells(key: Any, cells: _BadCells, report: Report) -> None:
         if are_all_bad or (has_steps and len(alike) > _MOST_ALIKE):
             (first, bad), last = alike[0], re.sub(r"\D", "", alike[-1][0].at(key)[1])
             message = with_more_rows(bad.message, len(alike) - 1)
-            remedy = tr(_TO_SHARES) if table.sheet is PROFILES and isinstance(bad, ShareTooLarge) else bad.remedy
+            remedy = (
+                sending_to(tr(_TO_SHARES), FILES)
+                if table.sheet is PROFILES and isinstance(bad, ShareTooLarge)
+                else bad.remedy
+            )
             report.error(
                 first.at(key),
                 tr("{message} The last is row {last}.", message=message, last=last) if last else message,

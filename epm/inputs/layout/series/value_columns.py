@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import PureWindowsPath
 from typing import Any
 
+from epm.case.problems import sending_to
 from epm.inputs.base.grids import BadLayout, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.spelling import noun
@@ -20,7 +21,7 @@ from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
 from epm.language import tr, tr_noop
 from epm.schema.columns import STAMP, Sheet, label_key
-from epm.schema.system import PRICE_SERIES
+from epm.schema.system import FILES, PRICE_SERIES
 
 _MISSING = {"-", "\u2013", "--", "n/a", "n/e", "na", "nan", "null"}
 # How downloads describe what a sheet holds, by the name of its value.
@@ -124,7 +125,9 @@ def series_headers(
                         currency=units.currency,
                         fuel=units.fuel,
                     ),
-                    tr("Convert it, with Divide by on Files. If it is right as it is, give 1 there."),
+                    sending_to(
+                        tr("Convert it, with Divide by on Files. If it is right as it is, give 1 there."), FILES
+                    ),
                 )
             unit = ""
         headers[column.at] = f"{name} [{unit or '-'}]"
@@ -162,7 +165,7 @@ def _keep_year(grid: Grid, header_row: int, stamps: int | None, year: int) -> No
         message = tr("The file has no time stamps of {year}.", year=year)
         if years and grid.states_year:
             message += " " + tr("It runs from {first} to {last}.", first=min(years.values()), last=max(years.values()))
-        raise BadLayout("", message, tr("Correct or clear Data year on Files."))
+        raise BadLayout("", message, sending_to(tr("Correct or clear Data year on Files."), FILES))
     grid.rows = [row if years.get(number, year) == year else [] for number, row in enumerate(grid.rows)]
 
 
@@ -189,7 +192,9 @@ def _chosen(columns: list[_Column], needs: SeriesNeeds, cell: str) -> _Column:
         else tr("There is no column of values '{name}'.", name=name)
     )
     headers = listed((f"'{column.header}'" for column in found or columns), most=12)
-    raise BadLayout(cell, message, tr("Under Column on Files, give one of: {headers}.", headers=headers))
+    raise BadLayout(
+        cell, message, sending_to(tr("Under Column on Files, give one of: {headers}.", headers=headers), FILES)
+    )
 
 
 def _named_by_case(
@@ -217,7 +222,9 @@ def _named_by_case(
     elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
         message = tr("It is not clear which {kind} the values are for.", kind=noun(sheet.across))
         raise BadLayout(
-            grid.address(header_row, found[0].at), message, tr("Name the file on Files, and give its Name.")
+            grid.address(header_row, found[0].at),
+            message,
+            sending_to(tr("Name the file on Files, and give its Name."), FILES),
         )
     for column, name in named.items():
         place = grid.name, grid.address(header_row, column.at)
@@ -231,16 +238,20 @@ def _named_by_case(
             report.warning(
                 place,
                 tr("{message} It is a forecast, and the table has no actual values.", message=message),
-                tr(_NAME_IT),
+                sending_to(tr(_NAME_IT), FILES),
             )
         elif not _is_unambiguous(column, name, sheet):
             report.warning(
                 place,
                 tr("{message} Its header may mean something else, or another unit.", message=message),
-                tr(_NAME_IT),
+                sending_to(tr(_NAME_IT), FILES),
             )
         elif is_guess and len(needs.names) > 1:
-            report.warning(place, tr("{message} It is the only one that lacks values.", message=message), tr(_NAME_IT))
+            report.warning(
+                place,
+                tr("{message} It is the only one that lacks values.", message=message),
+                sending_to(tr(_NAME_IT), FILES),
+            )
         else:
             report.note(place, message)
     return named
@@ -295,7 +306,7 @@ def _unknown(
             kind=noun(sheet.across),
             headers=headers,
         )
-        raise BadLayout(place[1], message, tr(_NAME_IT))
+        raise BadLayout(place[1], message, sending_to(tr(_NAME_IT), FILES))
     if doubtful := [f"'{column.header}'" for column in figures if not column.is_forecast]:
         message = tr(
             "These columns name no {kind} of the case, and are not read: {headers}.",
