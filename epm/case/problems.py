@@ -16,10 +16,13 @@ class Remedy(str):
     sheets: tuple[str, ...] = ()  # their English names
 
 
-def sending_to(text: str, *sheets: Sheet) -> Remedy:
-    """Marks a remedy as one for these sheets, so that the planner is told how to get one that the workbook lacks."""
+def sending_to(text: str, *sheets: Sheet | str) -> Remedy:
+    """Marks a remedy as one for these sheets, so that the planner is told how to get one that the workbook lacks.
+
+    The core gives a feature's sheet by its English name, since it may not import it.
+    """
     remedy = Remedy(text)
-    remedy.sheets = tuple(sheet.name for sheet in sheets)
+    remedy.sheets = tuple(sheet if isinstance(sheet, str) else sheet.name for sheet in sheets)
     return remedy
 
 

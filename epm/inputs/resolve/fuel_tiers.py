@@ -13,7 +13,6 @@ from epm.case.policies import Area
 from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Total
-from epm.features.contracts import FUEL_CONTRACTS
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
@@ -116,7 +115,7 @@ def _rises(scope: Scope, tiers: list[_Tier]) -> Array:
                 ),
                 sending_to(
                     tr("Let the price rise with the amount. For fuel that is paid for anyway, use Fuel contracts."),
-                    FUEL_CONTRACTS,
+                    "Fuel contracts",
                 ),
             )
     return rises.clip(min=0)

@@ -6,7 +6,6 @@ from epm.case import Case, constraints
 from epm.case.problems import sending_to
 from epm.case.time import Array
 from epm.case.totals import Quantity, Terms, Total
-from epm.features.contracts import TRADE_CONTRACTS
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
 from epm.language import tr
@@ -52,6 +51,8 @@ def _term(group: Group) -> tuple[Terms, Array]:
         report.error(
             row.at("asset"),
             message,
-            sending_to(tr("Limit its capacity, or use Line limits or Trade contracts."), LINE_LIMITS, TRADE_CONTRACTS),
+            sending_to(
+                tr("Limit its capacity, or use Line limits or Trade contracts."), LINE_LIMITS, "Trade contracts"
+            ),
         )
     return group.output(lambda plant, burn: 1 / 1000), nothing
