@@ -142,7 +142,7 @@ def _crossings(curves: list[_Curve], period: Period, plants: dict[str, Plant]) -
         ending = tr("its highest capacity factor")
         if at + 1 < len(ranges):
             following, begins, _ = ranges[at + 1]
-            if begins == end and math.isclose(following.at(end), curve.at(end), rel_tol=1e-7):
+            if curves_cross(end, curve.at(end), begins, following.at(begins)):
                 ending = tr("the crossing with {plant}", plant=following.name)
             elif end < curve.highest:
                 ending = tr("the lowest capacity factor of {plant}", plant=following.name)
@@ -150,6 +150,11 @@ def _crossings(curves: list[_Curve], period: Period, plants: dict[str, Plant]) -
         rows.append([*labels, start, end, curve.at(start), curve.at(end), ending])
     figures = ["From [share]", "To [share]", "Cost at start [$/kW-year]", "Cost at end [$/kW-year]"]
     return _typed(rows, ["Year", *_NAMING, *figures, "Ends at"])
+
+
+def curves_cross(end: float, cost_at_end: float, next_start: float, cost_at_next_start: float) -> bool:
+    """Whether a range of the envelope ends where its curve crosses the next, and not at the limit of either."""
+    return end == next_start and math.isclose(cost_at_end, cost_at_next_start, rel_tol=1e-7)
 
 
 def _envelope(curves: list[_Curve]) -> Iterator[tuple[_Curve, float, float]]:

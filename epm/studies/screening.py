@@ -10,7 +10,17 @@ from epm.case import Case
 from epm.inputs.base.report import listed
 from epm.language import tr, tr_name, tr_noop
 from epm.results.headlines import Headline
-from epm.results.screening import CROSSINGS, CURVE, CURVES, HOLDS, POINT, STATED, screening_period, screening_tables
+from epm.results.screening import (
+    CROSSINGS,
+    CURVE,
+    CURVES,
+    HOLDS,
+    POINT,
+    STATED,
+    curves_cross,
+    screening_period,
+    screening_tables,
+)
 from epm.studies.findings import Findings
 
 _READING = (
@@ -49,7 +59,7 @@ def screen(case: Case) -> Findings:
     figures["crossings"] = [
         {"capacity_factor": row["to"], "below": row["name"], "above": following["name"], "cost": row["cost_at_end"]}
         for row, following in pairwise(_records(tables[CROSSINGS]))
-        if row["ends_at"].startswith("the crossing")
+        if curves_cross(row["to"], row["cost_at_end"], following["from"], following["cost_at_start"])
     ]
     notes = HOLDS | {_SHOWN: tr_noop("The same LCOEs side by side, the cheapest at its highest capacity factor first.")}
     printed = (CROSSINGS, _SHOWN)

@@ -156,6 +156,7 @@ def test_a_curve_goes_only_as_far_as_the_plant_can_run():
     assert by_name(found, CROSSINGS)["To"].to_list()[1:] == near([0.5, 0.8, 1])
     assert by_name(found, STATED)["Capacity factor"]["Base"].to_list() == near([0.6, 0.8])
     assert len(found.figures["crossings"]) == 1
+    assert epm.screening_curves(worked_case(base), language="fr").figures["crossings"] == found.figures["crossings"]
 
 
 def test_weather_and_water_make_points_and_the_rest_say_why_they_have_no_curve():
