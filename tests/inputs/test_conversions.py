@@ -58,6 +58,7 @@ def test_the_factors(unit, factors):
         ("$/{fuel}", ("$/MWh",), "MWh_th"),
         ("$/MWh", ("$/GJ",), "by the output"),
         ("$/MWh", ("m$/kWh",), "mills or millions"),
+        ("$", ("billions USD", "Billions $"), "milliards"),
         ("$/MWh", ("EUR/MWh", "€/kWh", "R$/MWh", "C$/MWh", "p/kWh", "€ct/kWh"), "does not convert currencies"),
         ("$/MW-year", ("$/MWh", "$/kW", "$/kW-h", "%"), ""),
         ("$/MW", ("$/kWh", "$/kW-year", "$", "/kW", "2020 $/kW", "$/kWp", "$/kW and $/MW", "10**9**9"), ""),

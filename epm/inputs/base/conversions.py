@@ -216,6 +216,8 @@ def _above(text: str, money: Money, is_per_wh: bool) -> _Term:
         if found := re.fullmatch(rf"({_SCALE}) ?(?:of )?(?:{names})|(?:{names}),? ?({_SCALE})", text, re.IGNORECASE):
             if found[1] == "m" and is_per_wh:
                 raise NotConverted(tr("The m could be mills or millions. Write the word in full."))
+            if (found[1] or "").lower() == "billions" and " of " not in text.lower():
+                raise NotConverted(tr("In French, a billion is a thousand milliards. Write bn, or milliards."))
             if kind == "money" and _SCALED_CURRENCY.search(money.name):
                 raise NotConverted(tr("The Currency of the case, {money}, has a scale of its own.", money=money.name))
             return _Term(kind, "", _SCALES[(found[1] or found[2]).lower()])
