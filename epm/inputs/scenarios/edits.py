@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from epm.case.problems import sending_to
-from epm.inputs.base.grids import BadValue, to_label
+from epm.inputs.base.grids import BadValue, shows_percent, to_label
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
@@ -31,6 +31,7 @@ from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, FILES
 
 # Every figure is stated in the first three, and the map file is read before any change is made.
+_LEAST_USUAL_PERCENT = 0.5  # a factor typed as a smaller percentage is more likely meant as a rise
 _FIXED_SETTINGS = ("currency", "fuel_unit", "format_version", "map_file", "language")
 
 
@@ -311,6 +312,16 @@ def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Col
             "value",
             tr("A factor of {typed} could be read in two ways.", typed=typed),
             tr("Scale it by {factor:g}.", factor=1 + amount),
+        )
+    if change.kind == "scale" and shows_percent(change.value) and 0 < amount < _LEAST_USUAL_PERCENT:
+        tables.report.warning(
+            change.at("value"),
+            tr("This leaves only {share:g} % of the value. Excel drops the + of a typed +15%.", share=100 * amount),
+            tr(
+                "For a rise, scale it by {rise:g}. If a fall is meant, type {factor:g} in a cell with no % format.",
+                rise=1 + amount,
+                factor=amount,
+            ),
         )
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
         remedy = tr("To change it by this much, scale it by {factor:g}.", factor=1 + amount)
