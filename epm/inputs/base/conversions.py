@@ -69,7 +69,7 @@ _RESPELT = (  # so that each term is one word
 _SCALES = {
     **dict.fromkeys(("k", "thousand", "thousands", "'000", "000"), 1e3),
     **dict.fromkeys(("m", "mm", "mn", "mln", "million", "millions"), 1e6),
-    **dict.fromkeys(("bn", "billion", "billions"), 1e9),
+    **dict.fromkeys(("bn", "billion", "billions", "md", "mds"), 1e9),
 }
 _SCALE = "|".join(_SCALES)
 _CURRENCIES = {  # by key: how the currency is written, and how its hundredth is
@@ -79,7 +79,8 @@ _CURRENCIES = {  # by key: how the currency is written, and how its hundredth is
 }
 _ANY_MONEY = re.compile(r"[$€£¥₹¢]|\b[kM]?[A-Z]{3}\b|(?i:\b(?:c|ct|p|pence|cents?|mills?|euros?|dollars?|usd|eur)\b)")
 _SCALED_CURRENCY = re.compile(
-    r"\b[kKmM](?:[$€£]|[A-Z]{3})|[$€£][kKmM]|\b[kKmM]\b|(?i:thousand|million|billion|millier|milliard)|\b000"
+    r"\b[kKmM](?:[$€£]|[A-Z]{3})|[$€£][kKmM]|\b[kKmM]\b|\b000"
+    r"|(?i:thousand|million|billion|millier|milliard|\bmds?\b)"
 )
 _AMBIGUOUS = {
     "mt": tr_noop("It could be tonnes or millions of tonnes. Write t or Mt."),
@@ -205,7 +206,8 @@ def _term(word: str) -> _Term:
 
 def _above(text: str, money: Money, is_per_wh: bool) -> _Term:
     """Read the term above the stroke, which may be money, and may have a scale such as million."""
-    whole, hundredth = _CURRENCIES.get(money.key, (re.escape(money.key or money.name), None))
+    spaced = " ?".join(map(re.escape, money.key or money.name))  # FCFA is also written F CFA
+    whole, hundredth = _CURRENCIES.get(money.key, (spaced, None))
     if hundredth and re.fullmatch(hundredth, text, re.IGNORECASE):
         return _Term("money", "", 0.01)
     if money.key == "usd" and is_per_wh and text.lower() in ("mill", "mills"):

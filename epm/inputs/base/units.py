@@ -52,7 +52,7 @@ class Units:
         except NotConverted as refusal:
             self.refuse(written, column, place, report, refusal.reason)
             return None
-        name, written, expected = column.label, found.written, tr_unit(found.expected)
+        name, written, expected = column.label, found.written, self._in_currency(tr_unit(found.expected))
         if found.is_efficiency:
             message = tr(
                 "{name} is stated as an efficiency, and is read as {factor:.6g} {expected} divided by it.",
@@ -85,7 +85,7 @@ class Units:
 
     def refuse(self, written: str, column: Column, place: Place, report: Report, reason: str = "") -> None:
         """Report a unit that is not converted."""
-        expected = column.unit_label(self.fuel)
+        expected = self._in_currency(column.unit_label(self.fuel))
         remedy = (
             tr("Give the values in {expected}, and correct the unit here.", expected=expected)
             if expected
@@ -95,6 +95,10 @@ class Units:
             remedy = tr("Remove the unit, and give each value with its sign, as 6%.")
         message = tr("{column} is stated in '{written}'.", column=column.label, written=written)
         report.error(place, f"{message} {reason}".strip(), remedy)
+
+    def _in_currency(self, unit: str) -> str:
+        """Name the currency in a message. Told to give values in $, a planner would convert them to dollars."""
+        return unit if self.in_dollars else unit.replace("$", self.currency)
 
     def _plain(self, unit: str) -> str:
         unit = label_key(english_unit(unit)).replace(" per ", "/").replace(" ", "")
