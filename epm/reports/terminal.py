@@ -156,7 +156,8 @@ def _print_table(title: str, table: "pd.DataFrame", name: str = "", names: Colle
             digits = ".3%" if header == "Gap [share]" else ".2%"
             if not is_share:
                 digits = f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
-            column = column.map(lambda value, digits=digits: "" if math.isnan(value) else number_text(value, digits))
+            spec = f"z{digits}"  # a difference that rounds to 0 has no minus sign
+            column = column.map(lambda value, spec=spec: "" if math.isnan(value) else number_text(value, spec))
         cells = [label, "" if is_share else unit, *map(str, column)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if unit else cell.ljust(width) for cell in cells])

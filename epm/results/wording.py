@@ -15,12 +15,12 @@ from pandas.api.types import is_string_dtype
 from epm.case.label_codes import label_codes
 from epm.case.subjects import shown_subject
 from epm.inputs.base.stamps import SEASONS
-from epm.language import ENGLISH, current_language, tr, tr_context, tr_name, tr_name_noop
+from epm.language import ENGLISH, current_language, number_marks, tr, tr_context, tr_name, tr_name_noop
 from epm.results.frames import Tables
 from epm.schema import SHEETS
-from epm.schema.columns import POWER
+from epm.schema.columns import POWER, Kind
 from epm.schema.hydro import MEAN
-from epm.schema.settings import SETTING_ROWS
+from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 # The columns that hold only the program's own words: in every table, and in some tables.
 _WORDS = {
@@ -198,6 +198,8 @@ def _shown_cells(table: pd.DataFrame, name: str, header: str, names: Collection[
         return _contents_texts(table)
     if name == "Contents" and header == "Value":
         return _contents_values(table)
+    if name == "Inputs changed" and header in ("In the first run", "In this run"):
+        return _row_by_row(list(table[header]), map(_shown_input, table["Sheet"], table["Field"], table[header]))
     if header == "Subject" and (kind := _KIND_OF_SUBJECT.get(name)):
         return _row_by_row(list(table[header]), map(shown_subject, table[kind], table[header]))
     is_own_step = header == "Step" and _is_appraisal_bridge(table)
@@ -239,6 +241,19 @@ def _contents_values(contents: pd.DataFrame) -> list[Any]:
         return tr_name(value) if kind == "headline" and text in VERDICTS and isinstance(value, str) else value
 
     return _row_by_row(list(contents["Value"]), map(shown, contents["Kind"], contents["Text"], contents["Value"]))
+
+
+def _shown_input(sheet_name: str, field: str, value: str) -> str:
+    """Returns the value of an input cell as it would be typed in the reader's language."""
+    sheet = next((sheet for sheet in SHEETS if sheet.name == sheet_name), None)
+    if not sheet:
+        return value
+    columns = SETTING_ROWS if sheet is SETTINGS else sheet.columns
+    column = next((column for column in columns if column.name == field), sheet.value)
+    if not column or column.kind in (Kind.TEXT, Kind.STAMP, Kind.ANY):
+        return value
+    is_number = re.fullmatch(r"[-+.\de]+", value)
+    return value.replace(".", number_marks()["."]) if is_number else tr_name(value)
 
 
 def _row_by_row(cells: list[Any], shown: Iterable[Any]) -> list[Any]:
