@@ -337,6 +337,18 @@ def test_numbers_with_a_point_as_labels_and_a_column_of_remarks():
     assert any("'Checked by' holds no numbers" in warning for warning in results.warnings)
 
 
+@pytest.mark.parametrize(("size", "cost"), [("60.125", "1,5"), ("60,125", "1.5")])
+def test_text_with_the_other_mark_is_not_read_as_thousands_in_silence(size, cost):
+    (warning,) = [each for each in epm.check(case(1, plant("Gas", size, cost))) if "thousands" in each.message]
+    assert warning.level == "warning" and size in warning.message
+    assert not any("thousands" in each.message for each in epm.check(case(1, plant("Gas", "60 125", cost))))
+
+
+def test_a_longitude_with_its_letter_is_told_of_the_sign():
+    tables = case(1, GAS) | {"zones": [{"zone": "A", "latitude": 14, "longitude": "16.9 W"}]}
+    assert any("west are negative" in each.remedy for each in epm.check(tables))
+
+
 @pytest.mark.parametrize("unlimited", [1e9, 1e12])
 def test_a_ceiling_that_is_a_share_may_be_typed_as_unlimited(unlimited):
     for ramp in ("ramp_rate", "ramp_up"):

@@ -50,6 +50,8 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
         value = to_number(without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
         unit = [tr("The unit is {unit}.", unit=tr_unit(column.unit))] if column.unit in _TIME_UNITS else []
+        if column.unit == "degrees":  # without its W or S, the number would be another place
+            unit = [tr("South and west are negative.")]
         remedies = (bad.remedy, *unit, *(tr("Or type {word}.", word=tr_name(word)) for word in column.words))
         raise BadValue(
             tr("{column}: {problem}", column=column.label, problem=bad.message), " ".join(remedies)

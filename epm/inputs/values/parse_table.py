@@ -79,6 +79,10 @@ def read_table(
                 report.one_of_many(
                     row.at(key), f"'{cell}'", message, tr("If the point groups thousands, leave it out.")
                 )
+            elif decimal and not grid.separator and column.kind is Kind.NUMBER and _is_read_as_grouped(cell, decimal):
+                message = tr("'{cell}' is text, and is read as thousands.", cell=cell)
+                remedy = tr("If it has decimals, type it as a number, or with the same mark as the others.")
+                report.one_of_many(row.at(key), f"'{cell}'", message, remedy)
             if column.kind is Kind.YEAR and is_date(cell):
                 _report_date_as_year(cell, value, column, row, report)
             (row.spread if is_spread else row.values)[name] = value
@@ -92,6 +96,11 @@ def read_table(
     if sheet in UNIT_SHEETS:  # whose rows, if they were imported, are reported at their place in the study's files
         report.names |= {(table.origins[row.number], ""): row.name for row in table.rows if row.number in table.origins}
     return table
+
+
+def _is_read_as_grouped(cell: Any, decimal: str) -> bool:
+    """Whether a text such as 60.125 has only the other mark. People who type in a workbook often mix the two."""
+    return isinstance(cell, str) and decimal not in cell and bool(_GROUPED.fullmatch(cell.strip().replace(",", ".")))
 
 
 def _refuse_converting_twice(table: Table, report: Report) -> None:
