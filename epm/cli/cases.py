@@ -15,10 +15,10 @@ from epm.api.screening import screening_curves
 from epm.api.sources import base_of_import, notes_on_import
 from epm.case import Case
 from epm.case.objects import as_object
-from epm.case.paths import default_output
+from epm.case.paths import default_output, file_part
 from epm.case.problems import InputError, Problem, refusal
 from epm.cli import options
-from epm.cli.common import Progress, command, file_part, print_problems, running, write
+from epm.cli.common import Progress, command, print_problems, running, write
 from epm.cli.problems import print_all, print_by_cause
 from epm.language import tr
 from epm.reports.terminal import print_comparison, print_findings, print_summary

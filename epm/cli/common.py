@@ -1,8 +1,6 @@
 """What the commands share: how they are registered, their progress lines and their error messages."""
 
-import errno
 import json
-import re
 import sys
 import textwrap
 import time
@@ -11,16 +9,17 @@ from contextlib import contextmanager
 from functools import cached_property, wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from epm import api
 from epm.api.language import checked_language, prefer_language_of
+from epm.case.failures import FORESEEN, failure_of
 from epm.case.heartbeat import Heartbeat
 from epm.case.objects import failure_object
-from epm.case.problems import InputError, NoPlanError, Problem
+from epm.case.problems import InputError, Problem
 from epm.cli.help import VARIABLE, translate_help
 from epm.cli.options import LANGUAGE, LANGUAGE_HELP
 from epm.language import labelled, spellings, tr, tr_noop, use_language
@@ -62,7 +61,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LONG_LISTS = ("files", "Dropped rows")  # the sources of those warnings of an import that may fill a screen
 _COLOURS = {tr_noop("error"): "red", tr_noop("warning"): "yellow", tr_noop("note"): None}
 
@@ -158,11 +156,6 @@ class Progress(Heartbeat):
         typer.echo(json.dumps(answer | {"output": str(written), "seconds": self.seconds}))
 
 
-def file_part(name: str | None) -> str:
-    """Turns the name of a scenario or a project into a part of a file name that any system allows."""
-    return re.sub(r"[^\w.-]+", "_", name).strip("_.")[:60] + "_" if name else ""
-
-
 def write(results: "Results | Comparison | Findings", target: Path, progress: api.Progress) -> Path:
     from epm.solver.clock import Clock
 
@@ -194,33 +187,15 @@ def headed(level: str, text: str) -> str:
 def running(as_json: bool = False, kept: str = "") -> Iterator[Progress]:
     """Times a command, and turns any failure into a message and an exit code in place of a traceback."""
     progress = Progress(wants_bar=not as_json)
-
-    def fail(code: int, status: str, messages: list[str], warnings: Iterable[Problem] = ()) -> NoReturn:
+    try:
+        with progress:
+            yield progress
+    except FORESEEN as error:
+        status, messages, problems = failure_of(error, kept)
+        warnings = [problem for problem in problems if problem.level == "warning"]
         print_problems(warnings, err=True)
         for message in messages:
             typer.echo(headed("error", message), err=True)
         if as_json:
             typer.echo(json.dumps(failure_object(status, messages, warnings, progress.seconds)))
-        raise typer.Exit(code)
-
-    try:
-        with progress:
-            yield progress
-    except InputError as error:
-        errors = [str(problem) for problem in error.problems if problem.level == "error"]
-        fail(2, "input refused", errors, [problem for problem in error.problems if problem.level == "warning"])
-    except NoPlanError as error:
-        fail(3, error.status, [f"{error}\n" + tr("No results were written.")])
-    except KeyboardInterrupt:
-        fail(3, "interrupted", [tr("Interrupted. {kept}", kept=kept or tr("Nothing was written."))])
-    except MemoryError:
-        message = tr("The case does not fit in memory. Use fewer model years, or a quick run: --resolution, --zones.")
-        fail(3, "out of memory", [message])
-    except OSError as error:
-        reason = error.strerror or error
-        message = tr("A file cannot be used: {reason}.", reason=reason)
-        if error.filename:
-            message = tr("{filename} cannot be used: {reason}.", filename=error.filename, reason=reason)
-        if error.errno in _NO_ROOM:
-            message += " " + tr("Make room, or name another place with -o. Earlier files are not damaged.")
-        fail(2, "input refused", [message])
+        raise typer.Exit(2 if isinstance(error, InputError | OSError) else 3) from None

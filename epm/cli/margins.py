@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import epm
-from epm.case.paths import default_output
+from epm.case.paths import default_output, file_part
 from epm.cli import options
-from epm.cli.common import command, file_part
+from epm.cli.common import command
 from epm.cli.robustness import Output, run_study
 
 _STEP = "The rise, as a share of the first year's demand. By default 0.001, or 0.01 if the model is decomposed."

@@ -9,10 +9,10 @@ import typer
 
 import epm
 from epm import api
-from epm.case.paths import default_output
+from epm.case.paths import default_output, file_part
 from epm.case.problems import refusal
 from epm.cli import options
-from epm.cli.common import command, file_part, running, write
+from epm.cli.common import command, running, write
 from epm.language import tr
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings

@@ -31,10 +31,15 @@ def _start_worker(parent: int, jobs: int) -> None:
     global _jobs_at_once
     _jobs_at_once = jobs
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    end_with(parent)
 
 
-def _end_with(pid: int) -> None:
+def end_with(parent: int) -> None:
+    """Makes this process, and those that it starts, end when its parent does."""
+    threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+
+
+def _watch(pid: int) -> None:
     import psutil
 
     with suppress(psutil.NoSuchProcess):

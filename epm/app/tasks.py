@@ -1,0 +1,285 @@
+"""The tasks of the app, each of which calls the public functions. They run in a worker, never in the server."""
+
+import re
+import time
+import traceback
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import epm
+from epm.api.sources import notes_on_import, read_source
+from epm.app.job import RUNS, Job
+from epm.app.records import short_name
+from epm.app.work import Send, Work
+from epm.case.failures import FORESEEN, INTERRUPTED, failure_of
+from epm.case.heartbeat import READING
+from epm.case.objects import as_object
+from epm.case.paths import file_part
+from epm.case.problems import InputError, NoPlanError, refusal
+from epm.importers.reading import Reading
+from epm.importers.routes import find_study
+from epm.inputs.base.consulted import listening
+from epm.inputs.base.report import Report
+from epm.inputs.resolve.quick_run import QuickRun
+from epm.inputs.scenarios.changes import ASSET_SHEETS
+from epm.inputs.study import Study
+from epm.language import labelled, tr, use_language
+from epm.reports.files import free_name
+from epm.schema.scenarios import BASE
+from epm.solver.clock import Clock
+
+if TYPE_CHECKING:
+    from epm import Findings, Results, Runs
+
+_NOT_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|^(con|prn|aux|nul|(com|lpt)\d) *\.|^.{101}', re.IGNORECASE)
+
+
+def perform(order: dict[str, Any], send: Send) -> None:
+    """Does a job. Its last event says how it ended, whatever went wrong."""
+    work = Work(order, send)
+    state, errors = "done", []
+    with use_language(work.job.language), listening(work.consulted):
+        try:
+            with work.progress:
+                work.progress.note(tr(READING))
+                _TASKS[work.job.task](work)
+        except (Exception, KeyboardInterrupt) as error:
+            status, errors, problems = failure_of(error, with_flags=False)
+            state = "failed"
+            # A library that is interrupted as it loads may raise any error.
+            if status == INTERRUPTED or (order["stop"] and Path(order["stop"]).exists() and status == "failed"):
+                state, errors = "cancelled", []
+            elif not isinstance(error, FORESEEN):
+                send({"traceback": traceback.format_exc()})
+            work.list_problems(problems)
+    work.send({"end": state, "errors": errors})
+
+
+def _check(work: Work) -> None:
+    """Lists the problems as `epm.check` does, and takes the names from the same reading."""
+    case, report = work.case, Report()
+    found: dict[str, Any] = {"scenarios": [], "sweeps": [], "projects": [], "is_imported": False}
+    try:
+        found["is_imported"] = bool(case.exists() and find_study(case))
+        grids, found["is_imported"] = read_source(case, Reading(), report, False, work.progress)
+        study = Study(grids, report, case, QuickRun())
+        problems = study.problems()
+        with suppress(InputError):  # it is among the problems
+            found |= _names_in(study)
+            found["scenarios"] += [name for name in _imported_scenarios(case) if name not in found["scenarios"]]
+    except InputError as error:
+        problems = list(error.problems)
+    folded = notes_on_import(case, problems)
+    work.list_problems(problem for problem in problems if problem not in folded)
+    work.offer(found)
+
+
+def _names_in(study: Study) -> dict[str, list[str]]:
+    """Lists the scenarios with Base first, the sweeps, and the assets with the new ones first."""
+    tables, variations = study.tables(()), study.variations.values()
+    assets = [(row.get(sheet.keys[0]), row.get("status")) for sheet in ASSET_SHEETS for row in tables[sheet].usable]
+    assets.sort(key=lambda asset: asset[1] == "existing")
+    return {
+        "scenarios": [each.name for each in variations if not each.sweep],
+        "sweeps": list(dict.fromkeys(each.sweep for each in variations if each.sweep)),
+        "projects": list(dict.fromkeys(str(name) for name, status in assets if name and status != "excluded")),
+    }
+
+
+def _imported_scenarios(case: Path) -> list[str]:
+    """Lists the scenarios of a World Bank folder without translating each, which would take minutes."""
+    if not (home := find_study(case)):
+        return []
+    from epm.importers.files import scenario_list, scenarios_in
+    from epm.importers.folder import Folder
+
+    index = scenario_list(Folder(home, Reading(), Report()))
+    return [name for name, _ in scenarios_in(index)] if index else []
+
+
+def _preview(work: Work) -> None:
+    work.home.mkdir(parents=True, exist_ok=True)
+    work.offer(report=epm.preview(work.case, work.home / f"{work.job.id}.html", progress=work.progress))
+
+
+def _mark(work: Work) -> None:
+    case = work.case
+    suffix = ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx"
+    target = (case if case == work.folder else case.parent) / f"{case.stem}_checked{suffix}"
+    target = free_name(target) if target.exists() else target  # the earlier copy may be open, or have been edited
+    work.list_problems(epm.check(case, annotate=target, progress=work.progress))
+    work.offer(workbook=target)
+
+
+def _new(work: Work) -> None:
+    work.offer(case=epm.new(_new_workbook(work, ""), **work.given("example", "years")))
+
+
+def _import(work: Work) -> None:
+    target = _new_workbook(work, short_name(work.job.case))
+    work.offer(case=epm.import_study(work.case, target, progress=work.progress))
+
+
+def _new_workbook(work: Work, default: str) -> Path:
+    """Returns the path of a new case, under a name that Windows too would allow."""
+    typed = str(work.options.get("name", default)).strip()
+    name = typed if typed.lower().endswith(".xlsx") else f"{typed}.xlsx"
+    if _NOT_A_NAME.search(name):
+        remedy = tr("Give a short name of letters, digits and spaces.")
+        raise refusal(typed or tr("Name"), tr("This cannot be the name of a workbook."), remedy)
+    if (target := work.inside(name)).exists():
+        raise refusal(target, tr("The file exists already."), tr("Choose another name."))
+    return target
+
+
+def _document(work: Work) -> None:
+    run = work.earlier(work.options.get("run", ""), *RUNS)
+    workbook = work.inside(run.files["workbook"])
+    source = _runs_of(work, run.options["runs"]) if run.task == "compare" else _results_of(work, run)
+    target = workbook.with_name(f"{short_name(run.case)}_report.docx")
+    work.offer(document=epm.report(source, path=target, progress=work.progress))
+
+
+def _solve(work: Work) -> None:
+    work.progress(tr("Reading {case}", case=work.case))
+    case = epm.read(work.case, progress=work.progress, **work.given("scenario", "resolution"))
+    results = epm.solve(case, progress=work.progress, **work.given("gap", "time_limit"))
+    with Clock().catching_interrupts():  # a stop that was meant for the solver must not lose the plan
+        from epm.reports.content.plan import summary_of
+
+        work.progress.end_at(results.gap)
+        workbook = _write(work, results, file_part(work.options.get("scenario")) + "results")
+        work.offer(as_object(results, currency=results.currency) | {"findings": []}, workbook=workbook)
+        summary = summary_of(results)
+        work.offer({"findings": list(map(asdict, summary.findings)), "headlines": _shown(summary.figures)})
+        _report(work, results)
+
+
+def _run(work: Work) -> None:
+    store, stopped = _output(work, "runs", ".duckdb"), []
+    work.progress(tr("Reading {case}", case=work.case))
+    try:
+        only, solving = work.options.get("scenarios"), work.given("gap", "time_limit")
+        runs = epm.run(work.case, store=store, only=only, progress=work.progress, **solving)
+    except KeyboardInterrupt:
+        if not (store.exists() and (runs := epm.load(store))):
+            raise
+        stopped = [tr("The run was stopped. Only the scenarios that had ended are kept.")]
+    with Clock().catching_interrupts():
+        from epm.studies.differences import in_detail
+
+        rows = {
+            name: {"name": name, "errors": answer.get("errors", []), "workbook": ""}
+            | {key: answer[key] for key in ("status", "npv", "gap", "audit")}
+            for name, answer in runs.answers.items()
+        }
+        work.offer({"runs": list(rows.values())}, store=store)
+        if not runs:
+            reasons = (labelled(name, str(error)) for name, error in runs.failures.items())
+            raise NoPlanError("failed", "\n".join([tr("No run has a plan."), *reasons]))
+        for name, results in in_detail(runs).items():
+            rows[name]["workbook"] = work.name_of(_write(work, results, file_part(name)[:40] + "results"))
+        work.offer({"runs": list(rows.values())})
+        _keep(work, epm.compare(runs), "comparison", runs, stopped)
+
+
+def _compare(work: Work) -> None:
+    runs = _runs_of(work, work.options.get("runs", []))
+    _keep(work, epm.compare(runs), "comparison", runs)
+
+
+def _adequacy(work: Work) -> None:
+    run = work.earlier(work.options.get("run", ""), "solve", "run")
+    plan, scenario = _results_of(work, run), run.options.get("scenario") or BASE
+    if run.task == "run":
+        runs = epm.load(plan)
+        if (scenario := work.options.get("scenario") or next(iter(runs))) not in runs:
+            raise refusal(scenario, tr("A run that was chosen has no results for this."), tr("Choose another run."))
+    found = epm.check_adequacy(
+        work.case,
+        runs[scenario] if run.task == "run" else plan,
+        scenario=None if scenario == BASE else scenario,
+        progress=work.progress,
+    )
+    _keep(work, found, "adequacy")
+
+
+def _appraise(work: Work) -> None:
+    project = work.options.get("project", "")
+    found = epm.appraise(work.case, project, progress=work.progress, **work.given("capacity", "year"))
+    work.offer({"npv": found.npv, "rate_of_return": found.rate_of_return})
+    _keep(work, found, "appraisal")
+
+
+def _results_of(work: Work, run: Job) -> Path:
+    return work.inside(run.files.get("store") or run.files["workbook"])
+
+
+def _runs_of(work: Work, ids: list[str]) -> "Runs":
+    """Loads the plans of some jobs. Those with the same name are told apart by when they were made."""
+    jobs = [work.earlier(id, "solve", "run") for id in ids]
+    loaded = [(job, epm.load(_results_of(work, job))) for job in jobs]
+    if sum(len(runs) for _, runs in loaded) < 2:
+        raise refusal(tr("Results"), tr("A comparison needs two plans or more."), tr("Choose another run."))
+    uses = Counter(name for _, runs in loaded for name in runs)
+
+    def dated(job: Job, runs: "Runs") -> "Runs":
+        if job.task == "run" or uses[name := next(iter(runs))] == 1:
+            return runs
+        return epm.Runs({f"{name} {time.strftime('%Y-%m-%d %H:%M', time.localtime(job.created))}": runs.solved[name]})
+
+    return epm.load(*(dated(job, runs) for job, runs in loaded))
+
+
+def _keep(
+    work: Work, found: "Findings", what: str, runs: "Runs | None" = None, warnings: list[str] | None = None
+) -> None:
+    """Writes the workbook of some findings, and then their report or that of the runs."""
+    with Clock().catching_interrupts():
+        outcome = {"currency": found.currency, "headlines": _shown(found.headlines), "figures": found.figures}
+        work.offer(outcome | {"warnings": [*(warnings or ()), *found.warnings]}, workbook=_write(work, found, what))
+        _report(work, runs or found)
+
+
+def _shown(headlines: list[Any]) -> list[dict[str, Any]]:
+    """Returns headline figures as they are shown: each has a name, text, unit, remark and is_bad."""
+    from epm.reports.content.figures import figure_of
+
+    return [asdict(figure_of(line)) for line in headlines]
+
+
+def _output(work: Work, what: str, suffix: str) -> Path:
+    """Returns a free path in the run's folder. Two scenarios may have names that differ only in their signs."""
+    path = work.home / f"{short_name(work.job.case)}_{what}{suffix}"
+    return free_name(path) if path.exists() else path
+
+
+def _write(work: Work, results: "Results | Findings", what: str) -> Path:
+    target = _output(work, what, ".xlsx")
+    work.progress(tr("Writing {file}", file=target.name))
+    return epm.write(results, target, progress=work.progress)
+
+
+def _report(work: Work, source: "Results | Runs | Findings") -> None:
+    target = _output(work, "report", ".html")
+    work.progress(tr("Writing {file}", file=target.name))
+    work.offer(report=epm.report(source, path=target, progress=work.progress))
+
+
+_TASKS: dict[str, Callable[[Work], None]] = {
+    "check": _check,
+    "preview": _preview,
+    "mark": _mark,
+    "new": _new,
+    "import": _import,
+    "document": _document,
+    "solve": _solve,
+    "run": _run,
+    "compare": _compare,
+    "adequacy": _adequacy,
+    "appraise": _appraise,
+}
