@@ -63,7 +63,7 @@ def after(job: Job, event: Event, now: float) -> Job:
 
 def ended(job: Job, state: State, errors: list[str], now: float) -> Job:
     """Ends a job. One that has written its workbook is done, whatever then became of its report."""
-    if state != "done" and "workbook" in job.files:
+    if state != "done" and job.task in RUNS and "workbook" in job.files:
         if "report" not in job.files:
             with use_language(job.language):
                 warning = " ".join([tr("The workbook is complete, but its report could not be made."), *errors])

@@ -271,8 +271,9 @@ class Jobs:
         """Ends a job. It is shown as ended only once its folder is in order."""
         job = entry.job if entry.job.has_ended else ended(entry.job, state, errors or [], time.time())
         if entry.home:
-            for left in (entry.home / records.STOP, *entry.home.glob(".*.tmp")):
-                discard(left)
+            with suppress(OSError):
+                for left in (entry.home / records.STOP, *entry.home.glob(".*.tmp")):
+                    discard(left)
         is_saved = self._save(entry, job)
         with self._lock:
             entry.job, entry.process = job, None
