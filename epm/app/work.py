@@ -61,7 +61,8 @@ class Work:
         self.send({"problems": [asdict(problem) for problem in problems]})
 
     def consulted(self, path: Path, is_unopened: bool) -> None:
-        self._send({"read": str(path), "stamp": stamp_of(path), "is_unopened": is_unopened})
+        if Path(os.path.normpath(path)).is_relative_to(self.folder):
+            self._send({"read": str(path), "stamp": stamp_of(path), "is_unopened": is_unopened})
 
     def send(self, event: Event) -> None:
         self._send(self._plain(event))

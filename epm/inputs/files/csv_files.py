@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epm.case.problems import refusal
+from epm.inputs.base.consulted import consult
 from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
 from epm.language import spellings, tr, tr_noop
@@ -71,6 +72,7 @@ def codec_of(code_page: str) -> str:
 
 def read_csv(path: Path, code_page: str = "") -> Grid:
     """Read a file that is in Unicode or in `code_page`. With none stated, the code page is guessed."""
+    consult(path)
     try:
         limits.check_file_size(path)
         text, guess = _decode(path.read_bytes(), code_page)

@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.problems import refusal
 from epm.case.time import Array
+from epm.inputs.base.consulted import consult
 from epm.inputs.files.limits import MB
 from epm.language import tr, tr_noop
 
@@ -34,6 +35,7 @@ class Feature:
 
 def read_geojson(path: Path) -> list[Feature]:
     """Return the features, or raise `InputError` if the file cannot serve as a map."""
+    consult(path)
     document = _document(path)
     if isinstance(document, dict) and document.get("type") == "Topology":
         raise refusal(path, tr("The map file is TopoJSON, and not GeoJSON."), tr(_EXPORT))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from epm.case.problems import InputError
+from epm.inputs.base.consulted import consult
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Row, Table
@@ -40,6 +41,7 @@ def read_beside(name: str, place: Place, folder: Path, report: Report, code_page
             place, tr("{name} is not a CSV file.", name=name), tr("Save it as CSV, and name it with its ending .csv.")
         )
     elif not path.is_file():
+        consult(path)
         close = nearest(path.name, (other.name for other in folder.glob("*.csv")), cutoff=0.6)
         remedy = tr("Did you mean '{close}'?", close=close) if close else tr("Put it there, or fix its name.")
         report.error(place, tr("There is no file {name} beside the case.", name=name), remedy)
