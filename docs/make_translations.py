@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
+from jinja2 import Environment, nodes
 from typer.main import get_command
 
 from epm.case.assets import AssetKind
@@ -57,6 +58,20 @@ def marked() -> Iterator[Entry]:
                     yield (one, many), None, source
                 case ast.Call(ast.Name("tr_context"), [ast.Constant(str(context)), ast.Constant(str(message))]):
                     yield message, context, source
+
+
+def in_templates() -> Iterator[Entry]:
+    """Yields the messages that the app's templates pass to `tr` and `tr_plural`."""
+    for path in sorted(PACKAGE.glob("app/templates/*.html")):
+        source = path.relative_to(PACKAGE).as_posix()
+        for call in Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call):
+            match call:
+                case nodes.Call(node=nodes.Name(name="tr"), args=[nodes.Const(value=message)]):
+                    yield message, None, source
+                case nodes.Call(
+                    node=nodes.Name(name="tr_plural"), args=[nodes.Const(value=one), nodes.Const(value=many), _]
+                ):
+                    yield (one, many), None, source
 
 
 def declared_inputs() -> Iterator[Entry]:
@@ -138,6 +153,7 @@ def template() -> Catalog:
         *declared_constraints(),
         *declared_commands(),
         *marked(),
+        *in_templates(),
     ):
         if message:
             catalogue.add(message, context=context, locations=[(source, None)])

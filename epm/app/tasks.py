@@ -163,7 +163,7 @@ def _run(work: Work) -> None:
     store, stopped = _output(work, "runs", ".duckdb"), []
     work.progress(tr("Reading {case}", case=work.case))
     try:
-        only, solving = work.options.get("scenarios"), work.given("gap", "time_limit")
+        only, solving = work.options.get("scenarios"), work.given("gap", "time_limit", "resolution")
         runs = epm.run(work.case, store=store, only=only, progress=work.progress, **solving)
     except KeyboardInterrupt:
         if not (store.exists() and (runs := epm.load(store))):

@@ -6,13 +6,13 @@ import sys
 
 import typer
 
-from epm.cli import cases, margins, robustness, studies
+from epm.cli import cases, margins, robustness, serving, studies
 from epm.cli.common import app
 from epm.cli.help import language_named
 from epm.cli.streams import UnfailingStream
 from epm.language import labelled, tr, use_language
 
-__all__ = ["app", "cases", "main", "margins", "robustness", "studies"]
+__all__ = ["app", "cases", "main", "margins", "robustness", "serving", "studies"]
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the latter for a closed pipe
 
 

@@ -2,7 +2,6 @@
 
 import gc
 import json
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -13,6 +12,7 @@ import typer
 from epm import api
 from epm.api.screening import screening_curves
 from epm.api.sources import base_of_import, notes_on_import
+from epm.api.years import years_in
 from epm.case import Case
 from epm.case.objects import as_object
 from epm.case.paths import default_output, file_part
@@ -40,23 +40,8 @@ def new(
 ) -> None:
     """Write a template to fill in, or an example case."""
     with running():
-        written = api.new(path, example=example, years=None if years is None else _years(years))
+        written = api.new(path, example=example, years=None if years is None else years_in(years))
         typer.echo(tr("Wrote {written}. Its first sheet is a guide.", written=written))
-
-
-def _years(text: str) -> list[int]:
-    """Reads years and ranges of years that are separated by commas or spaces."""
-    years: list[int] = []
-    for part in text.replace(",", " ").split():
-        found = re.fullmatch(r"(\d{4})(?:-(\d{4}))?", part)
-        if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
-            raise refusal(
-                "years",
-                tr("'{part}' is not a year or a range of years.", part=part),
-                tr("Write them as 2026-2030,2035,2040."),
-            )
-        years += span
-    return years
 
 
 @command(name="add-sheet")

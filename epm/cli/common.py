@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 # The commands as `epm --help` lists them: by task, in the order in which a study is made.
 TASKS = {
+    "Work in the browser": ("app",),
     "Prepare a case": ("new", "add-sheet", "import", "days", "check"),
     "Find the plan": ("solve", "run", "hedge"),
     "Test the plan": ("adequacy", "elcc", "risk", "alternatives", "compare-variants"),

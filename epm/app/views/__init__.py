@@ -1,0 +1,1 @@
+"""The pages. Each module answers the requests of one part of the app."""
