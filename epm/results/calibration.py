@@ -37,6 +37,10 @@ def side_by_side(operation: Operation) -> pd.DataFrame:
 
 def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
     """Makes the error statistics. Prices go by zone, and each observation counts once."""
+    means = ["Mean observed", "Mean modelled", "Mean error", "Mean absolute error"]
+    columns = ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
+    if tables["Calibration"].empty:
+        return frame([], columns)
     table = tables["Calibration"].dropna(subset="Modelled")
     subjects = table["Subject"].where(table["Quantity"] == "Price", "All")
     rows = []
@@ -46,11 +50,9 @@ def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
         sizes = error.mean(), abs(error).mean(), math.sqrt((error**2).mean())
         correlation = np.corrcoef(observed, modelled)[0, 1] if varies else math.nan
         rows.append([*labels, len(group), observed.mean(), modelled.mean(), *sizes, correlation])
-    means = ["Mean observed", "Mean modelled", "Mean error", "Mean absolute error"]
-    columns = ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
     return frame(rows, columns)
 
 
 def day_errors(operation: Operation) -> pd.DataFrame:
     name, *figures = (column.header("") for column in DAY_ERRORS.columns)
-    return frame(operation.case.day_errors, [name, *figures]).astype(dict.fromkeys(figures, float))
+    return frame(operation.case.day_errors, [name, *figures], floats=figures)

@@ -115,7 +115,7 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
         "Repeats [days]",
         *(f"{name} [MWh]" for name in ("First level", "Lowest level", "Highest level", "Last level")),
     ]
-    table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures]).astype(dict.fromkeys(figures, float))
+    table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures], floats=figures)
     return in_order(table, "Year")
 
 

@@ -18,15 +18,22 @@ Tables = Mapping[str, pd.DataFrame]
 Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each figure
 
 
-def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
-    listed = list(rows)
-    return pd.DataFrame(listed, columns=list(columns)) if listed else _no_rows(tuple(columns)).copy()
+def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str], floats: Iterable[str] = ()) -> pd.DataFrame:
+    """Makes a table. The columns `floats` have that type even if they hold only whole numbers, or nothing."""
+    listed, headers = list(rows), tuple(columns)
+    return _frame(listed, headers, tuple(floats)) if listed else _no_rows(headers, tuple(floats)).copy()
+
+
+def _frame(rows: list[Sequence[Any]], columns: tuple[str, ...], floats: tuple[str, ...]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=list(columns))
+    others = [name for name, dtype in zip(columns, table.dtypes, strict=True) if name in floats and dtype != "f8"]
+    return table.astype(dict.fromkeys(others, float)) if others else table
 
 
 @cache
-def _no_rows(columns: tuple[str, ...]) -> pd.DataFrame:
+def _no_rows(columns: tuple[str, ...], floats: tuple[str, ...]) -> pd.DataFrame:
     """Most tables of a case are empty, and pandas copies one much faster than it makes one."""
-    return pd.DataFrame([], columns=list(columns))
+    return _frame([], columns, floats)
 
 
 def by_year(
@@ -112,7 +119,7 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
 
     headers = table.columns.tolist()
     shown = list(map(header, headers))
-    return table if shown == headers else table.set_axis(shown, axis=1)
+    return table.copy(deep=False) if headers and shown == headers else table.set_axis(shown, axis=1)
 
 
 def _clean(values: Array) -> Array:

@@ -27,7 +27,7 @@ def costs(operation: Operation) -> pd.DataFrame:
             labels = period.year, key.country or "System", key.zone, str(key.component), kind
             rows.append([*labels, amount / MILLION, amount * period.worth / MILLION])
     figures = ["Yearly [$ million]", "Discounted [$ million]"]
-    return frame(rows, ["Year", "Country", "Zone", "Component", "Kind", *figures]).astype(dict.fromkeys(figures, float))
+    return frame(rows, ["Year", "Country", "Zone", "Component", "Kind", *figures], floats=figures)
 
 
 def years(operation: Operation) -> pd.DataFrame:

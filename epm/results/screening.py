@@ -108,7 +108,7 @@ def screening_tables(case: Case) -> Tables:
 
 
 def _typed(rows: Sequence[Sequence[Any]], columns: list[str]) -> pd.DataFrame:
-    return frame(rows, columns).astype({column: float for column in columns if column.endswith("]")})
+    return frame(rows, columns, floats=[column for column in columns if column.endswith("]")])
 
 
 def _at_stated_factors(case: Case, candidates: list[_Candidate]) -> pd.DataFrame:

@@ -121,7 +121,7 @@ def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
                 kind = "penalty" if component in PENALTIES else "cost"
                 rows.append([year, str(component), kind, *(figure / MILLION for figure in figures)])
     money = [f"{name} [$ million]" for name in ("As planned", "Derated", "With outages")]
-    return frame(rows, ["Year", "Component", "Kind", *money]).astype(dict.fromkeys(money, float))
+    return frame(rows, ["Year", "Component", "Kind", *money], floats=money)
 
 
 def cost_error(checked: ByYear, by_component: pd.DataFrame) -> pd.DataFrame:
