@@ -17,6 +17,7 @@ from epm.importers.v85 import as_study
 from epm.inputs.base.grids import Grid, as_grid
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import read_csv_folder
+from epm.inputs.files.limits import check_place
 from epm.inputs.files.workbooks import SUFFIXES, read_workbook, sheet_names
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.study import Study
@@ -97,6 +98,7 @@ def read_source(
     path: Path, reading: Reading, report: Report, with_scenarios: bool, tell: Tell = silent
 ) -> tuple[list[Grid], bool]:
     """Returns the grids of a file or folder, and whether they were translated from a World Bank study."""
+    check_place(path)
     if not path.exists():
         raise refusal(path, tr("There is no such file or folder."), tr("Check the path."))
     if home := find_study(path):

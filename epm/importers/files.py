@@ -13,6 +13,7 @@ from epm.importers.source import SourceTable, tidy
 from epm.importers.subjects import found_in
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import is_table, read_csv
+from epm.inputs.files.limits import is_outside
 from epm.language import tr, tr_noop
 
 if TYPE_CHECKING:
@@ -90,12 +91,16 @@ def report_unread_files(folder: "Folder", out: Sheets) -> None:
 def _files_of_scenarios(folder: "Folder") -> Iterator[Path | None]:
     if index := scenario_list(folder):
         yield index
-        with suppress(InputError):  # it is reported when the scenarios are read
-            yield from map(folder.find, {path for _, routes in scenarios_in(index) for path in routes.values()})
+        with suppress(InputError):  # these are reported when the scenarios are read
+            for path in {path for _, routes in scenarios_in(index) for path in routes.values()}:
+                with suppress(InputError):
+                    yield folder.find(path)
 
 
 def _holds_data(path: Path) -> bool:
     """Whether a file has anything under its header. A file that cannot be opened is assumed to have."""
+    if is_outside(path):
+        return True
     try:
         with path.open("rb") as file:
             start = file.read(100_000)

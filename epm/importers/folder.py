@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +14,22 @@ from epm.importers.files import IGNORED_ROUTE, IGNORED_ROUTE_WARNING, is_for_the
 from epm.importers.older import presented
 from epm.importers.older.tables import Files
 from epm.importers.reading import Reading
-from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, is_config, routes_in
+from epm.importers.routes import (
+    USUAL_PATHS,
+    Home,
+    Route,
+    find_file,
+    find_routed,
+    is_config,
+    refuse_if_outside,
+    routes_in,
+)
 from epm.importers.sheets import Note, Sheets
 from epm.importers.source import SourceTable, key_of
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
+from epm.inputs.files.limits import is_outside
 from epm.language import tr, tr_noop
 
 # Without these the study would be read with no technologies, emissions or defaults.
@@ -62,6 +73,7 @@ class Folder:
                 tr("This is not the config file of a World Bank study."),
                 tr("Name a workbook, a folder, or a config file that lists pSettings, y and zcmap."),
             )
+        refuse_if_outside(self.config, (route.path for route in self.routes.values()), partial(find_file, self.folder))
         self.dialect, self._why = self._dialect(reading.dialect)
         self.titles: Mapping[str, str] = self._titles()
         self.model_type = self.dialect.model_type or routes.get("modeltype", Route("", "MIP")).path
@@ -141,6 +153,12 @@ class Folder:
         return [*self.routes, *settings, *(path for path in paths if find_file(self.folder, path))]
 
     def _check_resources(self) -> None:
+        if is_outside(self.resources):
+            raise refusal(
+                self.name,
+                tr("The study's resources folder would lie outside the working folder, so it cannot be read."),
+                tr("Put the study in a folder named input, and the resources folder beside input, both within it."),
+            )
         absent = [name for name in _RESOURCES if not (key_of(name) in self.routes or self.path_of(name))]
         if "pTechFuel" in absent:
             self.lacking += (str(self.resources / f"{name}.csv") for name in absent)

@@ -1,14 +1,16 @@
 """Finds a World Bank study and its files. A route is a row of its config file, which names a table and its file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
-from epm.case.problems import refusal
+from epm.case.problems import InputError, Problem, refusal
 from epm.importers.source import SourceTable, key_of, tidy
-from epm.inputs.base.grids import cell_at
+from epm.inputs.base.grids import address, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
+from epm.inputs.files.limits import check_place, is_outside
 from epm.language import tr
 
 FLAT_INDEX = "scenario_baseline.csv"
@@ -44,6 +46,7 @@ class Route(NamedTuple):
 
 def find_study(path: Path) -> Home | None:
     """Find the study at a config file, in a folder, or below a folder that holds only one study."""
+    check_place(path)
     if path.is_file():
         return _home_of(path) if path.suffix.lower() == ".csv" else None
     if find_file(path, "pScalars.csv") and (index := first_file(path, FLAT_INDEX, f"../{FLAT_INDEX}")):
@@ -101,7 +104,7 @@ def _home_of(config: Path) -> Home:
     inner = [] if not routes or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
     if inner and config.name.lower() == FLAT_INDEX:
         inner = [each for each in inner if find_file(each, "pScalars.csv")]
-    elif find_file(folder, years.path):
+    elif inner and find_file(folder, years.path):
         inner = []
     return Home(config, _the_only(config, inner) or folder)
 
@@ -111,8 +114,10 @@ def _is_study(folder: Path) -> bool:
 
 
 def _studies_in(folder: Path) -> list[Path]:
+    check_place(folder)
     inner = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [each for each in inner if each.is_dir() and (_is_study(each) or find_file(each, "config.csv"))]
+    inner = [each for each in inner if is_outside(each) or each.is_dir()]  # find_file refuses one that is outside
+    return [each for each in inner if _is_study(each) or find_file(each, "config.csv")]
 
 
 def _the_only(path: Path, found: list[Path]) -> Path | None:
@@ -124,13 +129,18 @@ def _the_only(path: Path, found: list[Path]) -> Path | None:
 def find_file(folder: Path, relative: str) -> Path | None:
     """Find a file by a relative path that may have been typed on any system, in any letter case."""
     if Path(relative).is_absolute():
+        check_place(Path(relative))
         return Path(relative) if Path(relative).is_file() else None
-    for part in PureWindowsPath(relative).parts:
+    check_place(folder)
+    parts = PureWindowsPath(relative).parts
+    whole = folder.joinpath(*parts)
+    for part in parts:
         names = ["..", *(entry.name for entry in folder.iterdir())] if folder.is_dir() else []
         alike = (name for name in sorted(names) if key_of(name) == key_of(part))
         if not (name := part if part in names else next(alike, None)):
             return None
         folder /= name
+        check_place(folder, whole)
     return folder if folder.is_file() else None
 
 
@@ -144,6 +154,23 @@ def find_routed(folder: Path, route: str, is_flat: bool) -> Path | None:
     parts = PureWindowsPath(route).parts
     tails = ("/".join(parts[at:]) for at in range(1, len(parts) if is_flat else 0))
     return first_file(folder, route, *tails)
+
+
+def refuse_if_outside(listing: Path, routes: Iterable[str], find: Callable[[str], Path | None]) -> None:
+    """Refuse all the routes of a config or a list of scenarios that lead out of a confining folder, at their cells."""
+    refused: dict[str, Problem] = {}
+    for route in dict.fromkeys(routes):
+        try:
+            find(route)
+        except InputError as error:
+            refused[route] = error.problems[0]
+    if refused:
+        cells = ((number, *cell) for number, row in enumerate(read_csv(listing).rows) for cell in enumerate(row))
+        raise InputError(
+            replace(problem, sheet=listing.name, cell=address(row, column))
+            for row, column, cell in cells
+            if (problem := refused.get(tidy(cell)))
+        )
 
 
 def routes_in(config: Path, report: Report | None = None) -> dict[str, Route]:

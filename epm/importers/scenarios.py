@@ -10,6 +10,7 @@ from epm.case.problems import InputError
 from epm.importers.files import refuse_if_lacking, scenarios_in
 from epm.importers.folder import Folder
 from epm.importers.left_out import ALL_LEFT_OUT, ONE_LEFT_OUT, SOME_LEFT_OUT
+from epm.importers.routes import refuse_if_outside
 from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.translate import translate
@@ -38,6 +39,7 @@ def with_scenarios(
     except InputError as error:
         scenarios = []
         notes.warn(tr(ALL_LEFT_OUT) + " " + error.problems[0].message)
+    refuse_if_outside(index, (path for _, routes in scenarios for path in routes.values()), folder.find)
     names = {label_key(BASE)}
     for number, (name, routes) in enumerate(scenarios, start=1):
         if label_key(name) == label_key(BASE) and not routes:

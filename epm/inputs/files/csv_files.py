@@ -25,7 +25,8 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp1253", "cp12
 
 def is_table(path: Path) -> bool:
     """Whether the path is a CSV file, and not one of the hidden files that programs leave beside one."""
-    return path.suffix.lower() == ".csv" and not path.name.startswith((".", "~$")) and not path.is_dir()
+    is_named_so = path.suffix.lower() == ".csv" and not path.name.startswith((".", "~$"))
+    return is_named_so and (limits.is_outside(path) or not path.is_dir())
 
 
 def read_csv_folder(folder: Path) -> list[Grid]:
@@ -72,6 +73,7 @@ def codec_of(code_page: str) -> str:
 
 def read_csv(path: Path, code_page: str = "") -> Grid:
     """Read a file that is in Unicode or in `code_page`. With none stated, the code page is guessed."""
+    limits.check_place(path)
     consult(path)
     try:
         limits.check_file_size(path)

@@ -19,6 +19,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # the stream in which Excel
 
 def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]:
     """Read the sheets of a workbook. If `only` names some sheets, the others may be of any size."""
+    limits.check_place(path)
     with workbook_errors(path):
         if only is None:
             limits.check_file_size(path)
@@ -28,6 +29,7 @@ def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]
 def sheet_names(path: Path) -> list[str]:
     """List the sheets of an .xlsx file without reading them. The list is empty for any other file."""
     try:
+        limits.check_place(path)
         with workbook_errors(path), zipfile.ZipFile(path) as archive:
             return list(xlsx.sheet_parts(path, archive))
     except InputError:
