@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         write_model,
     )
     from epm.api.margins import find_alternatives, marginal_cost
+    from epm.api.preview import preview
     from epm.api.robustness import assess_risk, check_adequacy, hedge, measure_elcc, pick_days
     from epm.api.screening import screening_curves
     from epm.api.studies import appraise, compare, export, load, report, run
@@ -59,6 +60,7 @@ __all__ = [
     "measure_elcc",
     "new",
     "pick_days",
+    "preview",
     "pyomo_model",
     "read",
     "report",
@@ -70,6 +72,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "preview": "api.preview",
     "screening_curves": "api.screening",
     **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
     **{"Appraisal": "studies.appraisal", "Findings": "studies.findings", "Days": "studies.days"},

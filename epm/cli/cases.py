@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from epm import api
+from epm.api.preview import preview
 from epm.api.screening import screening_curves
 from epm.api.sources import base_of_import, notes_on_import
 from epm.api.years import years_in
@@ -63,6 +64,10 @@ def check(
     screening: Annotated[
         bool, typer.Option("--screening", help="Show the screening curves and LCOEs, and write them with their chart.")
     ] = False,
+    with_preview: Annotated[
+        bool,
+        typer.Option("--preview", help="Show demand, the fleet, the gap and the curves, and write CASE_preview.xlsx."),
+    ] = False,
     year: Annotated[
         int | None, typer.Option(help="The model year of the curves. By default, the case's setting.")
     ] = None,
@@ -77,7 +82,8 @@ def check(
     **given: Any,
 ) -> None:
     """List the errors and warnings of a case, grouped by their cause."""
-    marked, curves = (None, output) if screening and not annotate else (output, None)
+    shown = "preview" if with_preview else "screening"
+    marked, curves = (None, output) if (screening or with_preview) and not annotate else (output, None)
     if annotate and not marked:
         marked = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
     told: list[str] = []
@@ -87,11 +93,14 @@ def check(
             raise refusal(
                 "year", tr("The year is that of the screening curves."), tr("Add --screening, or leave it out.")
             )
-        target = api.workbook_path(curves or default_output(case, "screening"))
+        if screening and with_preview:
+            raise refusal("screening", tr("The preview has the screening curves too."), tr("Leave that option out."))
+        target = api.workbook_path(curves or default_output(case, shown))
         problems = api.check(case, annotate=marked, progress=told.append, **given)
         is_refused = any(problem.level == "error" for problem in problems)
-        if screening and not is_refused:
-            found = screening_curves(api.read(case, **given), year=year)
+        if (screening or with_preview) and not is_refused:
+            read = api.read(case, **given)
+            found = preview(read) if with_preview else screening_curves(read, year=year)
             target = api.write(found, target, progress=told.append)
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
@@ -108,7 +117,7 @@ def check(
             f"{level}s": [str(p) for p in problems if p.level == level] for level in ("error", "warning", "note")
         }
         if found:
-            answer |= {"screening": found.figures, "output": str(target)}
+            answer |= {shown: found.figures, "output": str(target)}
         typer.echo(json.dumps(answer | {"seconds": progress.seconds}))
         raise typer.Exit(2 if is_refused else 0)
     (print_all if notes or all_notes else print_by_cause)(problems)

@@ -2,7 +2,7 @@
 
 from epm.language import tr, tr_name
 from epm.reports.cash_flow import write_formulas
-from epm.reports.content.studies import stacked
+from epm.reports.content.studies import charts_of
 from epm.reports.labels import relabelled
 from epm.reports.style import GREY, HEADER, Book, number_format, put
 from epm.reports.summary import add_charts, heading, list_tables, write_lines, write_paragraphs
@@ -16,7 +16,8 @@ _MOST_ROWS = 40  # of a table that the summary shows
 
 def write_findings(book: Book, findings: Findings) -> None:
     page, width = book.front_sheet(tr_name("Summary"), findings.name, _WIDTHS), len(_WIDTHS)
-    row = write_lines(book, page, 2, findings.headlines)
+    row = write_paragraphs(book, page, 2, findings.sentences, _WIDTHS) + bool(findings.sentences)
+    row = write_lines(book, page, row, findings.headlines)
     if isinstance(findings, Appraisal):
         write_formulas(book, page, 2, findings)
     for name in (name for name in findings.printed if len(findings[name])):
@@ -38,6 +39,7 @@ def write_findings(book: Book, findings: Findings) -> None:
     ):
         if texts:
             row = write_paragraphs(book, page, heading(book, page, row, title, width), texts, _WIDTHS, colour)
-    row = heading(book, page, row, tr("Charts"), width) if findings.charts else row + 1
-    row = add_charts(book, page, row, list(stacked(findings.charts)))
+    charts = charts_of(findings)
+    row = heading(book, page, row, tr("Charts"), width) if charts else row + 1
+    row = add_charts(book, page, row, charts)
     list_tables(page, heading(book, page, row, tr("The tables"), width), findings.tables, findings.notes)

@@ -109,6 +109,8 @@ def print_findings(findings: "Findings", written: Path) -> None:
     from epm.results.wording import users_names
 
     typer.secho(f"\n{findings.name}", bold=True)
+    for text in findings.sentences:
+        typer.echo(f"  {text}")
     _print_lines(findings.headlines, with_remarks=True)
     for name in findings.printed:
         if len(table := findings[name]):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -30,12 +30,17 @@ def _describe(case: Case, asset: Asset) -> list[str]:
 
 
 def schedule(operation: Operation) -> pd.DataFrame:
-    case = operation.case
+    return schedule_of(operation.case, operation.capacity, operation.vintages)
+
+
+def schedule_of(
+    case: Case, capacities: Mapping[Asset, Array], sized: Callable[[Asset], Iterable[tuple[Vintage, float]]]
+) -> pd.DataFrame:
+    """Lists what is built and retired of the assets in `capacities`. `sized` gives an asset's vintages and sizes."""
     rows: list[list[Any]] = []
     unit_sizes = {unit.asset.key: unit.unit_size for unit in case.units}
-    for asset in case.assets.values():
-        vintages = [(each, size, case.arrival(asset, each)) for each, size in operation.vintages(asset) if size]
-        capacity = operation.capacity[asset]
+    for asset, capacity in capacities.items():
+        vintages = [(each, size, case.arrival(asset, each)) for each, size in sized(asset) if size]
         at_start = sum(size for each, size, arrives in vintages if arrives is None and each.is_due(case.periods[0]))
         for period in case.periods:
             built = sum(size for _, size, arrives in vintages if arrives is period)

@@ -4,20 +4,24 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from epm.case.firm_capacity import Credits
+from epm.case import Case
+from epm.case.firm_capacity import Credits, Sizes
 from epm.results.frames import Entry, by_year, ratio
 from epm.results.limits import AREA, blank_unless_held
 from epm.results.operation import Operation
 
 
 def firm_capacity(operation: Operation) -> pd.DataFrame:
+    return firm_capacity_of(operation.case, operation.capacity.__getitem__)
+
+
+def firm_capacity_of(case: Case, sizes: Sizes) -> pd.DataFrame:
     labels = ["Reserve", *AREA, "Name", "Kind", "In zone", "Technology", "Basis"]
     figures = ["Capacity [MW]", "Capacity credit [share]", "Firm [MW]"]
-    return by_year(operation.case, labels, figures, _entries(operation))
+    return by_year(case, labels, figures, _entries(case, sizes))
 
 
-def _entries(operation: Operation) -> Iterator[Entry]:
-    case, sizes = operation.case, operation.capacity.__getitem__
+def _entries(case: Case, sizes: Sizes) -> Iterator[Entry]:
     for margins, is_zonal in ((case.planning_reserve, False), (case.zonal_reserve, True)):
         for margin in margins:
             area, credits = margin.area, Credits(case, margin.area, is_zonal)

@@ -1,6 +1,7 @@
 """The few figures that summarise a plan, for the terminal and for the workbook's first sheet."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,6 +22,13 @@ class Headline(NamedTuple):
     value: float | str
     unit: str = ""
     remark: str = ""
+
+
+def rounded(value: float) -> str:
+    """Writes a figure for a sentence: a whole number from 100 up, and otherwise three digits."""
+    if abs(value) >= 99.95:
+        return number_text(value, ",.0f")
+    return number_text(Decimal(f"{round(float(f'{value:.3g}'), 6) + 0.0:f}").normalize(), "f")
 
 
 def percent(number: str) -> str:

@@ -37,6 +37,7 @@ class Findings:
     figures: dict[str, Any] = field(default_factory=dict)
     plans: dict[str, Results] = field(default_factory=dict)
     language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
+    sentences: tuple[str, ...] = ()  # what it has found, which is said first
 
     @classmethod
     def of(

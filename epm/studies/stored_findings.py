@@ -26,6 +26,7 @@ def contents(findings: Findings) -> pd.DataFrame:
         (tr_name_noop("title"), findings.name, None, findings.currency),
         (tr_name_noop("format"), f"epm {__version__}", RESULTS_FORMAT),
         *([(tr_name_noop("language"), findings.language)] if findings.language != ENGLISH else []),
+        *((tr_name_noop("finding"), text) for text in findings.sentences),
         *((tr_name_noop("headline"), *line) for line in findings.headlines),
         *((tr_name_noop("warning"), text) for text in findings.warnings),
         *((tr_name_noop("reading"), text) for text in findings.reading),
@@ -66,6 +67,7 @@ def read_findings(path: Path) -> Findings:
             tuple(table for table, *_ in main),
             _charts(sheets[CHART_DATA]),
             language=language,
+            sentences=tuple(text for text, *_ in entries.get("finding", [])),
         )
 
 

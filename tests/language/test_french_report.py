@@ -11,11 +11,12 @@ from kit import always, candidate, case, plant, solve
 import epm
 from epm.language import tr, tr_name, use_language
 from epm.reports.content import report_of
-from epm.reports.content.figures import money, rounded
+from epm.reports.content.figures import money
 from epm.reports.content.plan import plan_of
 from epm.reports.content.studies import stacked
 from epm.reports.style import colour_of
 from epm.reports.terminal import _warnings_beyond_base
+from epm.results.headlines import rounded
 from epm.studies import waterfall
 from epm.studies.runs import gathered
 

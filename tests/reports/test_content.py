@@ -10,10 +10,10 @@ from kit import always, candidate, case, near, plant, solve
 
 import epm
 from epm.reports.content import report_of
-from epm.reports.content.figures import rounded
 from epm.reports.content.parts import Chart, Line, Table
 from epm.reports.content.plan import main_charts, plan_of, summary_of
 from epm.reports.terminal import print_summary
+from epm.results.headlines import rounded
 
 COAL = {"fuel": "Coal", "heat_rate": 10, "technology": "Coal"}
 FUELS = [{"fuel": "Coal", "price": 1, "co2": 0.1}]

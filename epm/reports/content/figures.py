@@ -1,26 +1,18 @@
 """How figures are written, and which of a plan's labelled figures come first."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 
 from epm.inputs.base.report import listed
 from epm.language import ENGLISH, current_language, number_text, tr, tr_context, tr_name
 from epm.reports.content.parts import Figure, Figures
 from epm.results import Results
 from epm.results.frames import decimals_for
-from epm.results.headlines import Headline, headlines
+from epm.results.headlines import Headline, headlines, rounded
 from epm.results.wording import VERDICTS, shown_unit
 
 _OF_THE_SOLVE = ("Status", "Gap", "Variant", "Audit")
 _GOOD = ("optimal", "passed", "met")
 _SIGNS = {"USD": "$", "$": "$", "EUR": "€", "€": "€"}
-
-
-def rounded(value: float) -> str:
-    """Writes a figure for a sentence: a whole number from 100 up, and otherwise three digits."""
-    if abs(value) >= 99.95:
-        return number_text(value, ",.0f")
-    return number_text(Decimal(f"{round(float(f'{value:.3g}'), 6) + 0.0:f}").normalize(), "f")
 
 
 def money(amount: float, unit: str) -> str:

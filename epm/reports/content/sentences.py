@@ -9,10 +9,10 @@ import numpy as np
 from epm.case.time import Array
 from epm.language import tr, tr_context, tr_name, tr_noop
 from epm.reports.content import measures
-from epm.reports.content.figures import joined, money, price_unit, rounded
+from epm.reports.content.figures import joined, money, price_unit
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
-from epm.results.headlines import Headline, lole_target
+from epm.results.headlines import Headline, lole_target, rounded
 from epm.results.loss_of_load import LOSS_OF_LOAD
 from epm.results.standard import caveats
 from epm.results.standard.layout import NEGLIGIBLE, LongTable, has_any, model_years

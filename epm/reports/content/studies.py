@@ -10,6 +10,7 @@ from epm.language import spellings, tr, tr_name
 from epm.reports.content.charts import plain
 from epm.reports.content.figures import figures_of
 from epm.reports.content.parts import Chart, Paragraph, Part, Place, Section, Series
+from epm.reports.content.preview import preview_charts
 from epm.reports.content.screening import screening_chart
 from epm.reports.content.tables import table_of
 from epm.reports.style import colour_of, colours, cost_colour
@@ -56,10 +57,16 @@ def _in_english(names: Iterable[str]) -> dict[str, str]:
     return {spelling: name for name in names for spelling in spellings(name)}
 
 
+def charts_of(findings: Findings) -> list[Chart]:
+    """Returns the charts of any findings. Those of a preview come from its tables, since they have lines too."""
+    return preview_charts(findings.tables) or list(stacked(findings.charts))
+
+
 def section_of(findings: Findings) -> Section:
-    parts: list[Part] = [figures_of(findings.headlines)] if findings.headlines else []
+    parts: list[Part] = [Paragraph(text) for text in findings.sentences]
+    parts += [figures_of(findings.headlines)] if findings.headlines else []
     parts += (Paragraph(text, "warning") for text in findings.warnings)
-    parts += (*stacked(findings.charts), *screening_chart(findings.tables))
+    parts += (*charts_of(findings), *screening_chart(findings.tables))
     for name in dict.fromkeys([*findings.printed, *findings.tables]):
         if count := len(table := findings[name]):
             notes = [
