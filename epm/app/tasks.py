@@ -41,7 +41,8 @@ _NOT_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|^(con|prn|aux|nul|(com|lp
 def perform(order: dict[str, Any], send: Send) -> None:
     """Does a job. Its last event says how it ended, whatever went wrong."""
     work = Work(order, send)
-    state, errors = "done", []
+    state = "done"
+    errors: list[str] = []
     with use_language(work.job.language), listening(work.consulted):
         try:
             with work.progress:
