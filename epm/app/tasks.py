@@ -24,6 +24,7 @@ from epm.importers.reading import Reading
 from epm.importers.routes import find_study
 from epm.inputs.base.consulted import listening
 from epm.inputs.base.report import Report
+from epm.inputs.files.limits import confined_to
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.changes import ASSET_SHEETS
 from epm.inputs.study import Study
@@ -43,7 +44,7 @@ def perform(order: dict[str, Any], send: Send) -> None:
     work = Work(order, send)
     state = "done"
     errors: list[str] = []
-    with use_language(work.job.language), listening(work.consulted):
+    with use_language(work.job.language), confined_to(work.folder), listening(work.consulted):
         try:
             with work.progress:
                 work.progress.note(tr(READING))
@@ -103,8 +104,8 @@ def _imported_scenarios(case: Path) -> list[str]:
 
 
 def _preview(work: Work) -> None:
-    work.home.mkdir(parents=True, exist_ok=True)
-    work.offer(report=epm.preview(work.case, work.home / f"{work.job.id}.html", progress=work.progress))
+    found = epm.preview(work.case, progress=work.progress)
+    work.offer(report=epm.report(found, path=work.home / f"{work.job.id}.html", progress=work.progress))
 
 
 def _mark(work: Work) -> None:

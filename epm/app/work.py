@@ -12,6 +12,7 @@ from epm.app.job import Event, Job
 from epm.app.stamps import stamp_of
 from epm.case.heartbeat import Heartbeat
 from epm.case.problems import Problem, refusal
+from epm.inputs.files.limits import check_place, is_outside
 from epm.language import tr
 
 Send = Callable[[Event], None]
@@ -32,9 +33,7 @@ class Work:
 
     def inside(self, name: str) -> Path:
         """Returns the whole path of a file, which must lie in the folder even if it is a link."""
-        path = Path(os.path.normpath(self.folder / name))
-        if not (path.is_relative_to(self.folder) and path.resolve().is_relative_to(self.folder)):
-            raise refusal(name, tr("This is outside the app's folder."), tr("Copy it into the folder."))
+        check_place(path := self.folder / name, name)
         return path
 
     def given(self, *keys: str) -> dict[str, Any]:
@@ -61,7 +60,7 @@ class Work:
         self.send({"problems": [asdict(problem) for problem in problems]})
 
     def consulted(self, path: Path, is_unopened: bool) -> None:
-        if Path(os.path.normpath(path)).is_relative_to(self.folder):
+        if not is_outside(path):
             self._send({"read": str(path), "stamp": stamp_of(path), "is_unopened": is_unopened})
 
     def send(self, event: Event) -> None:

@@ -254,6 +254,9 @@ def test_nothing_outside_the_folder_is_read(folder, worker):
     (folder / "inner").mkdir()
     with Jobs(folder / "inner") as jobs:
         assert "outside" in do(jobs, "solve", "../small").errors[0]
+        files = [{"sheet": "Demand by step", "file": "../../small/demand_by_step.csv"}]
+        as_folder(case(None, plant("Gas", 200), files=files), folder / "inner" / "naming")
+        assert "outside" in do(jobs, "solve", "naming").errors[0]
 
 
 def test_a_check_is_made_again_only_after_a_save(jobs, folder, island):
@@ -308,6 +311,15 @@ def test_a_world_bank_study_is_followed_and_imported(jobs, folder):
     (study / "scenarios.csv").write_text("paramNames,Dry\npSettings,\n")
     assert checked(jobs, name).outcome["scenarios"] == ["Base", "Dry"]
     assert do(jobs, "import", name, name="Imported").files == {"case": "Imported.xlsx"}
+
+
+def test_only_the_latest_preview_is_kept_and_none_outlives_the_app(jobs, folder):
+    for capacity in (100, 1000):
+        write_csv(folder / "small" / "plants.csv", [plant("Gas", capacity)])
+        job = ended(jobs, jobs.current("preview", "small", "en"))
+        assert list(folder.rglob("*.html")) == [folder / job.files["report"]]
+    jobs.close()
+    assert not list((folder / "Results").iterdir())
 
 
 def test_saves_in_a_row_leave_one_check(jobs, folder, worker):
