@@ -154,7 +154,7 @@ def _gaps(case: Case, balances: list[_Balance]) -> pd.DataFrame:
         for own in balances
     )
     megawatts = ["Needed", "Firm plants", "Firm lines", "Firm imports", tr_name_noop("Firm gap")]
-    figures = ["Peak demand [MW]", "Required margin [%]", *(f"{name} [MW]" for name in megawatts)]
+    figures = ["Peak sent out [MW]", "Required margin [%]", *(f"{name} [MW]" for name in megawatts)]
     return by_year(case, ["Reserve", *AREA], figures, entries, keep_empty=True)
 
 

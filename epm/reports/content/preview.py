@@ -53,7 +53,7 @@ class _Charts:
             yield Chart(title, shown_unit(unit), "time", self._years, shown, note=note)
 
     def _needs(self, gaps: pd.DataFrame) -> list[Series]:
-        peak = self._series(tr("Peak demand"), gaps, "Peak demand", BLACK, "reference")
+        peak = self._series(tr_name("Peak sent out"), gaps, "Peak sent out", BLACK, "reference")
         needed = self._series(tr("Peak with its margin"), gaps, "Needed", RED, "reference")
         return [peak] if needed.y == peak.y else [peak, needed]
 
@@ -66,13 +66,13 @@ class _Charts:
             energy = [self._series(name, own, "Demand", shades[name]) for name, own in countries.items()]
         yield from self._chart(tr("Yearly demand"), "GWh", energy)
         peaks = [self._series(tr("Peak demand"), system, "Peak demand", NAVY, "line")]
-        sent = self._series(tr("With grid losses"), system, "Peak sent out", FLOWS["Grid losses"], "line")
+        sent = self._series(tr_name("Peak sent out"), system, "Peak sent out", FLOWS["Grid losses"], "line")
         yield from self._chart(tr("Peak demand"), "MW", peaks if sent.y == peaks[0].y else [*peaks, sent])
 
     def fleet(self) -> Iterator[Chart]:
         if FLEET not in self._tables:
             return
-        needs = [self._series(tr("Peak demand"), self._tables[DEMAND], "Peak sent out", BLACK, "reference")]
+        needs = [self._series(tr_name("Peak sent out"), self._tables[DEMAND], "Peak sent out", BLACK, "reference")]
         whole = (self._needs(gaps) for gaps in self._areas.values() if self._is_whole(gaps, needs[0]))
         series = [*self._by_technology(self._tables[FLEET], "Capacity"), *next(whole, needs)]
         note = tr("This is installed capacity. Only a part of it is firm.")
