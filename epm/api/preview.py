@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from epm.api import READING, Progress, read
+from epm.api import Progress, read
 from epm.api.language import with_language
 from epm.api.sources import Source
 from epm.case import Case
-from epm.case.heartbeat import with_heartbeat
+from epm.case.heartbeat import READING, with_heartbeat
 
 if TYPE_CHECKING:
     from epm.studies.findings import Findings

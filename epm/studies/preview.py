@@ -68,6 +68,11 @@ class _Balance(NamedTuple):
         return np.where(abs(gap) < _LEAST_GAP, 0.0, gap)
 
     @property
+    def first_short(self) -> int:
+        """The number of the first period with a gap, if there is one."""
+        return int((self.gap > 0).argmax())
+
+    @property
     def label(self) -> str:
         return area_label(self.margin.sheet, self.margin.area.name)
 
@@ -226,28 +231,27 @@ def _on_fleet(case: Case, sizes: Sizes, changes: pd.DataFrame) -> str:
     text = tr(
         "Existing and committed plants and storage have {size} MW in {year}.", size=rounded(installed[0]), year=first
     )
-    if last > first:
-        is_plant = [key in plants for key in zip(changes["Kind"], changes["Name"], strict=True)]
-        later = changes[np.array(is_plant, dtype=bool) & (changes["Year"] > first)]
-        text += " " + tr(
+    is_plant = np.array([key in plants for key in zip(changes["Kind"], changes["Name"], strict=True)], dtype=bool)
+    retired = changes[is_plant & (changes["Year"] > first)]["Retired"].sum()
+    blanks = {"year": last, "retired": rounded(retired), "size": rounded(installed[-1])}
+    if (added := installed[-1] - installed[0] + retired) > _LEAST_GAP:
+        change = tr(
             "By {year}, {added} MW are added and {retired} MW retire, which leaves {size} MW.",
-            year=last,
-            added=rounded(later["Built"].sum()),
-            retired=rounded(later["Retired"].sum()),
-            size=rounded(installed[-1]),
+            added=rounded(added),
+            **blanks,
         )
-    return text
+        return f"{text} {change}"
+    return f"{text} " + tr("By {year}, {retired} MW retire, which leaves {size} MW.", **blanks) if retired else text
 
 
 def _on_gaps(case: Case, balances: list[_Balance]) -> Iterator[str]:
-    """Says when each area is first short, the earliest first."""
-    short = sorted(
-        (own for own in balances if (own.gap > 0).any()), key=lambda own: ((own.gap > 0).argmax(), -own.gap.max())
-    )
+    """Says when each area is first short: the whole system, and then the earliest."""
+    short = [own for own in balances if (own.gap > 0).any()]
+    short.sort(key=lambda own: (len(own.margin.area.zones) < len(case.zones), own.first_short, -own.gap.max()))
     if not short:
         yield tr("With nothing else built, there is enough firm capacity in every model year.")
     for own in short[:_MOST_SENTENCES]:
-        first, worst = int((own.gap > 0).argmax()), int(own.gap.argmax())
+        first, worst = own.first_short, int(own.gap.argmax())
         blanks = {"area": own.label, "year": case.periods[first].year, "gap": rounded(own.gap[first])}
         if own.margin.holds(case.periods[first]):
             text = tr(
@@ -266,7 +270,8 @@ def _on_gaps(case: Case, balances: list[_Balance]) -> Iterator[str]:
             )
         yield text
     if others := short[_MOST_SENTENCES:]:
-        yield tr("These are short too: {areas}.", areas=listed((own.label for own in others), most=20))
+        dated = (f"{own.label} ({case.periods[own.first_short].year})" for own in others)
+        yield tr("These are short too: {areas}.", areas=listed(dated, most=20))
 
 
 def _cautions(case: Case) -> Iterator[str]:
