@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from epm.app.job import Job
+from epm.app.wording import percentage
 from epm.language import tr, tr_noop
 
 
@@ -13,6 +14,7 @@ class Verdict(NamedTuple):
     meaning: str = ""
 
 
+_NEGLIGIBLE_GAP = 1e-4
 _UNPROVEN = {"interrupted": tr_noop("Stopped early"), "time limit": tr_noop("Time limit reached")}
 
 
@@ -53,6 +55,9 @@ def of_plan(plan: Mapping[str, Any], is_quick: bool = False) -> Verdict:
         return Verdict("caution", tr("Quick run"), tr("Longer steps hide the peaks. Solve in full before you decide."))
     if _has_warnings(plan):
         return Verdict("caution", tr("Optimal, with warnings"), tr("Read the warnings before you use the results."))
+    if (gap := plan.get("gap") or 0) > _NEGLIGIBLE_GAP:
+        meaning = tr("The plan is within {gap} of the least cost, and passed its audit.", gap=percentage(gap))
+        return Verdict("good", tr("Optimal"), meaning)
     return Verdict("good", tr("Optimal"), tr("This is the least-cost plan, and it passed its independent audit."))
 
 

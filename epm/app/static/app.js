@@ -75,6 +75,13 @@ document.addEventListener("submit", (event) => {
   else lastSent = { button: event.submitter, time: event.timeStamp };
 });
 
+// A form that leaves the page as it is says what it has set going.
+document.addEventListener("submit", ({ target: form }) => {
+  const said = document.getElementById("said");
+  said.textContent = form.dataset.says ?? "";
+  setTimeout(() => (said.textContent = ""), 5000);
+});
+
 document.addEventListener("visibilitychange", () => document.hidden || schedule(0));
 document.getElementById("refused")?.focus();
 schedule(seconds);
