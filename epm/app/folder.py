@@ -63,7 +63,11 @@ def cases_in(folder: Path) -> list[Entry]:
     for path in _likely_cases(folder):
         with suppress(OSError):  # Excel removes a workbook for a moment as it saves
             found.append(case_at(folder, path.relative_to(folder).as_posix()))
-    return sorted(filter(None, found), key=lambda entry: (-entry.saved, entry.path))
+    cases = list(filter(None, found))
+    # An older config file lies above the studies that share it, and is no study itself.
+    above = {Path(case.path).parent.as_posix() for case in cases if case.kind == "study" and case.path != "."}
+    cases = [case for case in cases if not (case.kind == "study" and case.path in above)]
+    return sorted(cases, key=lambda case: (-case.saved, case.path))
 
 
 def is_workbook(name: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
 from epm.app.wording import duration, percentage
@@ -25,6 +26,7 @@ class GapChart:
     gap_ticks: list[Tick]
     time_ticks: list[Tick]
     target: float | None  # its height
+    has_jumped: bool
 
 
 def gap_chart(gaps: Sequence[Sequence[float]], target: float | None, seconds: float) -> GapChart | None:
@@ -50,6 +52,7 @@ def gap_chart(gaps: Sequence[Sequence[float]], target: float | None, seconds: fl
         gap_ticks=[(y(10.0**power), percentage(10.0**power)) for power in range(low, high + 1)],
         time_ticks=[(x(time), duration(time)) for time in range(0, end + 1, step)],
         target=y(_clamped(target)) if target else None,
+        has_jumped=any(later > 2 * earlier for (_, earlier), (_, later) in pairwise(known)),
     )
 
 

@@ -176,7 +176,7 @@ def _run(work: Work) -> None:
 
         rows = {
             name: {"name": name, "errors": answer.get("errors", []), "workbook": ""}
-            | {key: answer[key] for key in ("status", "npv", "gap", "audit")}
+            | {key: answer[key] for key in ("status", "npv", "gap", "audit", "warnings")}
             for name, answer in runs.answers.items()
         }
         work.offer({"runs": list(rows.values())}, store=store)

@@ -32,12 +32,12 @@ def of_job(job: Job) -> Verdict:
             return Verdict("bad", tr("Failed"))
     if job.task == "solve":
         return of_plan(job.outcome, is_quick="resolution" in job.options)
-    tones = {of_plan(run).tone for run in job.outcome.get("runs", ())}
-    if "bad" in tones:
+    plans = job.outcome.get("runs", ())
+    if any(of_plan(plan).tone == "bad" for plan in plans):
         return Verdict("bad", tr("Some scenarios failed"), tr("Some have no plan, or a plan that failed its audit."))
-    if "caution" in tones:
+    if any(plan["status"] != "optimal" for plan in plans):
         return Verdict("caution", tr("Not proven optimal"), tr("Some of the plans may not be the cheapest."))
-    if _has_warnings(job.outcome):
+    if any(map(_has_warnings, (job.outcome, *plans))):
         return Verdict("caution", tr("Finished, with warnings"), tr("Read the warnings before you use the results."))
     return Verdict("plain", tr("Finished"))
 

@@ -42,6 +42,7 @@ def run(id: str) -> Answer:
         "run.html",
         job=job,
         ahead=[other for other in others if not other.has_ended and other.created < job.created],
+        compared=list(filter(None, map(state().jobs.get, job.options.get("runs", ())))),
         chart=gap_chart(job.gaps, job.target_gap, 0 if job.has_ended else seconds_of(job)),
         files={role: path for role, path in job.files.items() if within(state().folder, path)},
     )
