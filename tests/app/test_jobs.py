@@ -8,17 +8,15 @@ import signal
 import subprocess
 import sys
 import threading
-import time
-from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-import psutil
 import pytest
 import v9
 from editing import as_folder, set_cells, write_csv
 from kit import candidate, case, near, plant
+from running_app import is_gone, until, workers_of
 
 import epm
 from epm.app import records, stamps
@@ -88,14 +86,6 @@ def no_report(monkeypatch):
     monkeypatch.setattr("epm.app.tasks._report", lambda *_: None)
 
 
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
 def ended(jobs, job):
     until(lambda: jobs.get(job.id).has_ended)
     return jobs.get(job.id)
@@ -122,20 +112,6 @@ def in_main_thread(folder, task, case, **options):
     for event in events:
         job = after(job, event, 0)
     return job
-
-
-def workers_of(pid):
-    found = []
-    for child in psutil.Process(pid).children():
-        with suppress(psutil.Error):
-            found += [child] if "epm.app.worker" in child.cmdline() else []
-    return found
-
-
-def is_gone(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @pytest.mark.slow

@@ -1,8 +1,6 @@
 """The HTML report, in a real browser with no network."""
 
 import io
-import os
-import shutil
 from collections import Counter
 from contextlib import contextmanager
 
@@ -52,17 +50,6 @@ def study():
             {"sweep": "Risks", "kind": "one at a time", "label": END, "values": "0.5; 1.2"} | price,
         ],
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
-    if not program:
-        (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("Chromium is not installed.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
 
 
 @contextmanager
