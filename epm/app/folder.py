@@ -101,7 +101,8 @@ def _likely_cases(folder: Path) -> Iterator[Path]:
 
 def _kind_of(names: Collection[str]) -> Kind | None:
     tables = {name.lower() for name in names if name.lower().endswith(".csv")}
-    if tables & {*_STUDY_FILES, "config.csv"}:
+    is_output = any(name.endswith("merged.csv") for name in tables)  # the World Bank's results repeat the settings
+    if "config.csv" in tables or (tables & _STUDY_FILES and not is_output):
         return "study"
     keys = [name_key(name.removesuffix(".csv")) for name in tables]
     endings = (tuple(map(name_key, spellings(sheet))) for sheet in _MAIN_SHEETS)

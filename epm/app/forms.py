@@ -6,7 +6,7 @@ from typing import Any
 
 from epm.api.years import years_in
 from epm.app.uploads import is_file_name
-from epm.case.problems import InputError, refusal
+from epm.case.problems import InputError, Problem, refusal
 from epm.language import tr
 
 RESOLUTIONS = 2, 3, 4, 6  # hours
@@ -15,7 +15,8 @@ Reader = Callable[[str], Any]
 
 def read_form(form: Mapping[str, str], *, required: tuple[str, ...] = (), **readers: Reader) -> dict[str, Any]:
     """Reads each field with its reader. A blank one is left out, unless it is required."""
-    options, problems = {}, []
+    options: dict[str, Any] = {}
+    problems: list[Problem] = []
     for name, read in readers.items():
         if (text := form.get(name, "").strip()) or name in required:
             try:

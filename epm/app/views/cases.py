@@ -13,7 +13,6 @@ from epm.case.problems import InputError, Problem, refusal
 from epm.language import current_language, tr
 
 pages = Blueprint("cases", __name__, url_prefix="/case")
-_SOLVING = {"gap": forms.gap, "time_limit": forms.time_limit, "resolution": forms.resolution}
 
 
 @pages.get("")
@@ -44,10 +43,10 @@ def preview() -> Answer:
 @pages.post("/solve")
 def solve() -> Answer:
     """Solves the base case, or runs the ticked scenarios. The two buttons share the options."""
-    options, names = forms.read_form(request.form, **_SOLVING), request.form.getlist("scenarios")
+    options = forms.read_form(request.form, gap=forms.gap, time_limit=forms.time_limit, resolution=forms.resolution)
     if "run" not in request.form:
         return start("solve", named_case().path, options)
-    if not names:
+    if not (names := request.form.getlist("scenarios")):
         raise refusal("", tr("No scenario is ticked."), tr("Tick those that you want to run."))
     return start("run", named_case().path, options | {"scenarios": names})
 
