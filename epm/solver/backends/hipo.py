@@ -2,6 +2,7 @@
 
 import ctypes
 import sys
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -20,7 +21,15 @@ def _shorten_path_of_extras() -> None:
             import_module("highspy_extras").__spec__.origin = short.value
 
 
+def _load_runtime() -> None:
+    """HiPO needs Microsoft's C++ runtime. Python finds one that is beside python.exe, where highspy does not look."""
+    if sys.platform == "win32":
+        with suppress(OSError):  # a solve that needs HiPO then says why it is missing
+            ctypes.CDLL("msvcp140.dll")
+
+
 _shorten_path_of_extras()
+_load_runtime()
 import highspy  # noqa: E402
 
 __all__ = ["highspy", "why_hipo_is_missing"]

@@ -1,0 +1,1 @@
+@"%~dp0..\python.exe" -I -m epm.cli.launcher command %*
