@@ -45,7 +45,7 @@ UNUSED_PARTS = {
     "PIL": ("_avif*", "_webp*", "_imagingft*", "_imagingcms*", "_imagingtk*"),  # a logo is PNG or JPEG
     "pyomo": ("**/examples",),
     "scipy": ("datasets", "fftpack", "io", "misc", "odr", "signal"),
-    "sklearn": ("datasets", "ensemble", "feature_*", "gaussian_process", "inspection", "neural_network", "tree"),
+    "sklearn": ("datasets", "ensemble", "feature_*", "gaussian_process", "inspection", "neural_network"),
 }
 ONLY_USED_PARTS = {
     "plotly": ("plotly.min.js",),

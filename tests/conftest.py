@@ -19,6 +19,7 @@ NEEDS_LINUX = {
     "test_a_stray_cell_in_the_far_corner_of_a_result_workbook": "It caps memory with setrlimit.",
     "test_a_kill_in_mid_write_leaves_the_earlier_file_whole": "It ends a process with SIGKILL.",
     "test_ctrl_c_keeps_the_plan": "It sends SIGINT to a process group.",
+    "test_the_feature_in_the_docs_works_with_no_change_to_the_core": "The Windows folder ignores its PYTHONPATH.",
     "test_export_to_postgresql": "Its server listens on a Unix socket.",
 }
 

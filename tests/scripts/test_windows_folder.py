@@ -1,26 +1,35 @@
 """The Windows folder works as a planner would start it. Most of these tests run only in it, by .ci/windows-python."""
 
 import ast
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 import psutil
 import pytest
 from conftest import ROOT
+from kit import case, plant, solve
+from PIL import Image
 
-import epm
 from epm.cli.launcher import dropped
 
 FOLDER = Path(sys.executable).parents[1]
 START = FOLDER / "Start epm.cmd"
+EPM = FOLDER / "python" / "bin" / "epm.cmd"
 in_the_folder = pytest.mark.skipif(not START.exists(), reason="It needs the Windows folder: see docs/windows.md.")
+in_the_zip = pytest.mark.skipif(
+    not START.exists() or (FOLDER / "python" / "Lib").exists(),
+    reason="It needs the compiled zip, and takes too long for every push: see docs/windows.md.",
+)
 
 
 @pytest.mark.parametrize(
@@ -75,17 +84,98 @@ def test_dropped_workbooks_are_solved(start, tmp_path):
     assert (studies / "île[1]_results.xlsx").exists() and (studies / "île[1]_report.html").exists()
 
 
+def visitor_of(app):
+    """Returns a function that fetches a page of the app, or posts a form to it."""
+    address = next(line.strip() for line in app.stdout if print(line) or line.startswith("http://127.0.0.1:"))
+    origin, key = address.split("/?key=")
+
+    def visit(path, form=None, **query):
+        url, data = f"{origin}{path}?{urlencode(query | {'key': key})}", form and urlencode(form).encode()
+        with build_opener(ProxyHandler({})).open(url, data, timeout=120) as page:
+            return page.url.removeprefix(origin).partition("?")[0], page.read().decode()
+
+    return visit
+
+
+def until(look):
+    deadline = time.monotonic() + 300
+    while not (found := look()):
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+    return found
+
+
 @in_the_folder
 def test_a_double_click_serves_the_app(start):
-    lines = start(START).stdout
-    address = next(line.strip() for line in lines if print(line) or line.startswith("http://127.0.0.1:"))
-    with build_opener(ProxyHandler({})).open(address, timeout=120) as page:
-        assert "Studies" in page.read().decode()
+    app = start(START)
+    visit = visitor_of(app)
+    assert "Studies" in visit("/")[1]
+    visit("/quit", {"sure": 1})
+    assert app.wait(60) == 0
+
+
+@in_the_zip
+@pytest.mark.parametrize("ending", ["quit", "kill"])
+def test_the_app_solves_and_stops_and_leaves_no_process(start, ending):
+    shutil.rmtree(studies := FOLDER / "Studies", ignore_errors=True)
+    shutil.copytree(FOLDER / "Examples", studies, copy_function=shutil.copyfile)
+    app = start(START)
+    visit = visitor_of(app)
+
+    def record(name):
+        with suppress(OSError, StopIteration):
+            return json.loads(next(studies.glob(f"Results/{name} */run.json")).read_bytes())
+        return {}
+
+    def solving(name):
+        run = visit("/case/solve", {"gap": 0}, path=f"{name}.xlsx")[0]
+        until(lambda: "Solving " in visit(run)[1])
+        return run
+
+    visit("/case/solve", {"gap": ""}, path="island.xlsx")
+    until(lambda: record("island").get("ended"))
+    assert record("island")["outcome"].get("audit") == "passed", record("island")
+    visit(solving("national") + "/stop", {"stop": 1})
+    until(lambda: record("national").get("ended"))
+    assert record("national")["state"] in ("cancelled", "done"), record("national")
+    assert record("national")["outcome"].get("status") != "optimal"
+
+    solving("full_year")
+    server, *workers = processes = [p for p in psutil.Process(app.pid).children(recursive=True) if "python" in p.name()]
+    assert workers
+    visit("/quit", {"sure": 1}) if ending == "quit" else server.kill()
+    assert psutil.wait_procs(processes, timeout=120)[1] == []
 
 
 @in_the_folder
-def test_commands_can_be_typed(start):
-    assert start(FOLDER / "python" / "bin" / "epm.cmd", "--version").communicate()[0] == f"epm {epm.__version__}\n"
+def test_a_typed_command_solves_by_decomposition(start, island):
+    shown = start(EPM, "solve", island, "--method", "decompose", "--json").communicate(timeout=600)[0]
+    assert re.search('"status": "optimal".*"audit": "passed"', shown), shown
+
+
+@in_the_zip
+def test_the_main_commands(start, island):
+    def typed(*arguments):
+        process = start(EPM, *arguments)
+        shown = process.communicate(timeout=900)[0]
+        assert process.returncode == 0, shown
+        return shown
+
+    assert "Usage" in typed("--help")
+    typed("new", scenarios := island.with_stem("new"), "--example", "three_countries")
+    typed("run", scenarios, "--jobs", "2", "--resolution", "6h")
+    assert "Résultats" in typed("solve", island, "--language", "fr")
+    Image.new("RGB", (40, 20)).save(logo := island.with_name("logo.jpg"))
+    for source, name in (("new_runs.duckdb", "report.html"), ("island_results.xlsx", "report.docx")):
+        typed("report", island.with_name(source), "-o", island.with_name(name), "--logo", logo)
+    typed("days", FOLDER / "Examples" / "full_year.xlsx", "-o", island.with_stem("days"))
+
+
+@in_the_zip
+def test_a_unit_is_converted():
+    gas = plant("Gas", 50, 90)
+    gas["Capacity [kW]"] = gas.pop("capacity") * 1000
+    assert solve(case(40, gas)).npv == pytest.approx(solve(case(40, plant("Gas", 50, 90))).npv)
 
 
 @in_the_folder
@@ -114,7 +204,7 @@ print("Cost", round(highs.getObjectiveValue(), 6))
     assert "Running HiPO" in shown and "Cost 3.0" in shown, shown
 
 
-@in_the_folder
+@in_the_zip
 def test_nothing_that_epm_imports_was_pruned():
     names = {"sklearn.cluster"}  # which tsam imports only as it picks days
     for path in (ROOT / "epm").rglob("*.py"):
