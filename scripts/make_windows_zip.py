@@ -41,6 +41,7 @@ UNUSED_EVERYWHERE = (
 UNUSED_PARTS = {
     ".": ("bin", "share", "*-stubs", "adbc_driver_duckdb", "_plotly_utils", "networkx*", "tqdm*"),
     "duckdb": ("experimental",),
+    "joblib": ("test",),
     "lxml": ("objectify*", "html", "isoschematron", "includes"),
     "PIL": ("_avif*", "_webp*", "_imagingft*", "_imagingcms*", "_imagingtk*"),  # a logo is PNG or JPEG
     "pyomo": ("**/examples",),

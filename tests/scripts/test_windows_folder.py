@@ -13,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
+from uuid import uuid4
 
 import psutil
 import pytest
@@ -89,8 +90,8 @@ def visitor_of(app):
     address = next(line.strip() for line in app.stdout if print(line) or line.startswith("http://127.0.0.1:"))
     origin, key = address.split("/?key=")
 
-    def visit(path, form=None, **query):
-        url, data = f"{origin}{path}?{urlencode(query | {'key': key})}", form and urlencode(form).encode()
+    def visit(route, form=None, **query):
+        url, data = f"{origin}{route}?{urlencode(query | {'key': key})}", form and urlencode(form).encode()
         with build_opener(ProxyHandler({})).open(url, data, timeout=120) as page:
             return page.url.removeprefix(origin).partition("?")[0], page.read().decode()
 
@@ -117,22 +118,24 @@ def test_a_double_click_serves_the_app(start):
 @in_the_zip
 @pytest.mark.parametrize("ending", ["quit", "kill"])
 def test_the_app_solves_and_stops_and_leaves_no_process(start, ending):
-    shutil.rmtree(studies := FOLDER / "Studies", ignore_errors=True)
-    shutil.copytree(FOLDER / "Examples", studies, copy_function=shutil.copyfile)
-    app = start(START)
+    app, studies, own = start(START), FOLDER / "Studies", uuid4().hex[:8]
     visit = visitor_of(app)
+
+    def submit(name, gap):
+        shutil.copyfile(FOLDER / "Examples" / f"{name}.xlsx", studies / f"{own}{name}.xlsx")
+        return visit("/case/solve", {"gap": gap}, path=f"{own}{name}.xlsx")[0]
 
     def record(name):
         with suppress(OSError, StopIteration):
-            return json.loads(next(studies.glob(f"Results/{name} */run.json")).read_bytes())
+            return json.loads(next(studies.glob(f"Results/{own}{name} */run.json")).read_bytes())
         return {}
 
     def solving(name):
-        run = visit("/case/solve", {"gap": 0}, path=f"{name}.xlsx")[0]
+        run = submit(name, gap=0)
         until(lambda: "Solving " in visit(run)[1])
         return run
 
-    visit("/case/solve", {"gap": ""}, path="island.xlsx")
+    submit("island", gap="")
     until(lambda: record("island").get("ended"))
     assert record("island")["outcome"].get("audit") == "passed", record("island")
     visit(solving("national") + "/stop", {"stop": 1})
