@@ -219,11 +219,11 @@ class Jobs:
         self._save(entry)
         if entry.watch:
             entry.watch.begin(entry.follows_a_save)
-        order, last = self._order(entry), None
+        spec, last = self._spec(entry), None
         with self._lock:
             if not (entry.is_killed or _is_asked_to_stop(entry)):
                 entry.process = WorkerProcess(is_run=entry.home is not None)
-        for event in entry.process.events(order) if entry.process else ():
+        for event in entry.process.events(spec) if entry.process else ():
             if "end" in event:
                 last = event
             else:
@@ -239,7 +239,7 @@ class Jobs:
             )
         return {"end": "failed", "errors": [lost]}
 
-    def _order(self, entry: _Entry) -> dict[str, Any]:
+    def _spec(self, entry: _Entry) -> dict[str, Any]:
         earlier = self._earlier(entry.job.options)
         for job in list(earlier.values()):
             earlier |= self._earlier(job.options)  # the document of a comparison needs the runs that it compared

@@ -1,4 +1,4 @@
-"""Starts a worker process, hears it, and kills it. Its order goes in by stdin, and its events come out by stdout."""
+"""Starts a worker process, hears it, and kills it. The job goes in by stdin, and events come out by stdout."""
 
 import json
 import logging
@@ -39,11 +39,11 @@ class WorkerProcess:
                 process = psutil.Process(self._process.pid)
                 process.nice(min(process.nice() + 10, 19))
 
-    def events(self, order: dict[str, Any]) -> Iterator[Event]:
-        """Gives the order, and yields the events until the process is gone."""
+    def events(self, spec: dict[str, Any]) -> Iterator[Event]:
+        """Sends the specification of a job, and yields the events until the process is gone."""
         assert self._process.stdin and self._process.stdout
         with suppress(OSError), self._process.stdin as pipe:  # the process may be dead already
-            pipe.write(json.dumps(order).encode())
+            pipe.write(json.dumps(spec).encode())
         try:
             for line in self._process.stdout:
                 if (event := _event_in(line)) is not None:

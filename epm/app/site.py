@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 from epm.app import verdicts, wording
 from epm.app.guard import guard
 from epm.app.state import State
-from epm.app.views import cases, errands, files, frame, home, runs
+from epm.app.views import cases, files, frame, home, runs, short_jobs
 from epm.case.problems import InputError
 from epm.inputs.files import limits
 from epm.language import ENGLISH, LANGUAGES, current_language, labelled, tr, tr_name, tr_plural, use_language
@@ -28,7 +28,7 @@ def make_site(state: State) -> Flask:
         language=current_language, verdicts=verdicts, folder=state.folder, version=__version__
     )
     guard(site)
-    for views in (frame, home, cases, runs, errands, files):
+    for views in (frame, home, cases, runs, short_jobs, files):
         site.register_blueprint(views.pages)
     site.register_error_handler(Exception, _error_page)
     answer = site.wsgi_app

@@ -39,9 +39,9 @@ if TYPE_CHECKING:
 _NOT_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|^(con|prn|aux|nul|(com|lpt)\d) *\.|^.{101}', re.IGNORECASE)
 
 
-def perform(order: dict[str, Any], send: Send) -> None:
+def perform(spec: dict[str, Any], send: Send) -> None:
     """Does a job. Its last event says how it ended, whatever went wrong."""
-    work = Work(order, send)
+    work = Work(spec, send)
     state = "done"
     errors: list[str] = []
     with use_language(work.job.language), confined_to(work.folder), listening(work.consulted):
@@ -53,7 +53,7 @@ def perform(order: dict[str, Any], send: Send) -> None:
             status, errors, problems = failure_of(error, with_flags=False)
             state = "failed"
             # A library that is interrupted as it loads may raise any error.
-            if status == INTERRUPTED or (order["stop"] and Path(order["stop"]).exists() and status == "failed"):
+            if status == INTERRUPTED or (spec["stop"] and Path(spec["stop"]).exists() and status == "failed"):
                 state, errors = "cancelled", []
             elif not isinstance(error, FORESEEN):
                 send({"traceback": traceback.format_exc()})

@@ -20,10 +20,10 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Work:
-    def __init__(self, order: dict[str, Any], send: Send) -> None:
-        self.job, self.folder, self.home = Job(**order["job"]), Path(order["folder"]), Path(order["home"])
+    def __init__(self, spec: dict[str, Any], send: Send) -> None:
+        self.job, self.folder, self.home = Job(**spec["job"]), Path(spec["folder"]), Path(spec["home"])
         self.options = {key: value for key, value in self.job.options.items() if value not in (None, "")}
-        self._earlier = {id: Job(**each) for id, each in order["earlier"].items()}
+        self._earlier = {id: Job(**each) for id, each in spec["earlier"].items()}
         self._send = send
         self.progress = _Progress(self)
 

@@ -18,12 +18,12 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 20)  # as the command does
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # On Windows, a thread that waits on stdin blocks the loading of DLLs. So stdin is read once, before any library.
-    order = json.loads(sys.stdin.buffer.read())
+    spec = json.loads(sys.stdin.buffer.read())
 
     from epm.app.tasks import perform
     from epm.solver.parallel.processes import end_with
 
-    end_with(order["parent"])
+    end_with(spec["parent"])
     # Only the events go to the app. What a library prints, or a process that is started from here, goes nowhere.
     pipe, sending = os.fdopen(os.dup(1), "wb"), threading.Lock()
     for stream in (0, 1, 2):
@@ -35,11 +35,11 @@ def main() -> None:
             pipe.write(line)
             pipe.flush()
 
-    if order["stop"]:
+    if spec["stop"]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Thread(target=_interrupt_on, args=(Path(order["stop"]),), daemon=True).start()
+        threading.Thread(target=_interrupt_on, args=(Path(spec["stop"]),), daemon=True).start()
     with suppress(KeyboardInterrupt):  # a stop that comes just before or after the task
-        perform(order, send)
+        perform(spec, send)
         signal.signal(signal.SIGINT, lambda *_: None)
     gc.freeze()
 

@@ -36,9 +36,9 @@ class InProcess:
     def __init__(self, is_run):
         pass
 
-    def events(self, order):
+    def events(self, spec):
         lines = []
-        perform(json.loads(json.dumps(order)), lambda event: lines.append(json.dumps(event, allow_nan=False)))
+        perform(json.loads(json.dumps(spec)), lambda event: lines.append(json.dumps(event, allow_nan=False)))
         return map(json.loads, lines)
 
     def kill(self):
@@ -51,7 +51,7 @@ class Held(InProcess):
     def __init__(self, is_run):
         self.killed = threading.Event()
 
-    def events(self, order):
+    def events(self, spec):
         self.killed.wait(60)
         return []
 
@@ -106,9 +106,9 @@ def errors_of(job):
 def in_main_thread(folder, task, case, **options):
     """Does a task where a signal reaches it."""
     job, events = Job("1", task, case, options, "en"), []
-    order = {"job": asdict(job), "earlier": {}, "folder": str(folder), "home": str(folder / "out"), "stop": None}
+    spec = {"job": asdict(job), "earlier": {}, "folder": str(folder), "home": str(folder / "out"), "stop": None}
     (folder / "out").mkdir()
-    perform(order, events.append)
+    perform(spec, events.append)
     for event in events:
         job = after(job, event, 0)
     return job

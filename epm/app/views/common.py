@@ -34,4 +34,4 @@ def go_to(endpoint: str, **values: Any) -> Response:
 def start(task: str, case: str, options: dict[str, Any]) -> Response:
     """Submits a job, and sends the browser to its page."""
     job = state().jobs.submit(task, case, options, current_language())
-    return go_to("runs.run" if task in RUNS else "errands.errand", id=job.id)
+    return go_to("runs.run" if task in RUNS else "short_jobs.short_job", id=job.id)

@@ -5,14 +5,14 @@ from flask import Blueprint, abort, render_template
 from epm.app.job import RUNS, VIEWS
 from epm.app.views.common import Answer, go_to, job_of
 
-pages = Blueprint("errands", __name__)
+pages = Blueprint("short_jobs", __name__)
 
 
 @pages.get("/jobs/<id>")
-def errand(id: str) -> Answer:
+def short_job(id: str) -> Answer:
     job = job_of(id)
     if job.task in (*RUNS, *VIEWS):
         abort(404)
     if job.state == "done" and "case" in job.files:
         return go_to("cases.case", path=job.files["case"])
-    return render_template("errand.html", job=job)
+    return render_template("short_job.html", job=job)
