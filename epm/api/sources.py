@@ -14,10 +14,10 @@ from epm.importers.map_file import find_map, with_map_file
 from epm.importers.reading import Reading
 from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
+from epm.inputs.base.confinement import check_place
 from epm.inputs.base.grids import Grid, as_grid
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import read_csv_folder
-from epm.inputs.files.limits import check_place
 from epm.inputs.files.workbooks import SUFFIXES, read_workbook, sheet_names
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.study import Study

@@ -22,9 +22,8 @@ from epm.case.paths import file_part
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.importers.reading import Reading
 from epm.importers.routes import find_study
-from epm.inputs.base.consulted import listening
+from epm.inputs.base.confinement import confined_to
 from epm.inputs.base.report import Report
-from epm.inputs.files.limits import confined_to
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.changes import ASSET_SHEETS
 from epm.inputs.study import Study
@@ -44,7 +43,7 @@ def perform(spec: dict[str, Any], send: Send) -> None:
     work = Work(spec, send)
     state = "done"
     errors: list[str] = []
-    with use_language(work.job.language), confined_to(work.folder), listening(work.consulted):
+    with use_language(work.job.language), confined_to(work.folder, work.on_read):
         try:
             with work.progress:
                 work.progress.note(tr(READING))

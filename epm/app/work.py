@@ -12,7 +12,7 @@ from epm.app.job import Event, Job
 from epm.app.stamps import stamp_of
 from epm.case.heartbeat import Heartbeat
 from epm.case.problems import Problem, refusal
-from epm.inputs.files.limits import check_place, is_outside
+from epm.inputs.base.confinement import check_place
 from epm.language import tr
 
 Send = Callable[[Event], None]
@@ -59,9 +59,8 @@ class Work:
     def list_problems(self, problems: Iterable[Problem]) -> None:
         self.send({"problems": [asdict(problem) for problem in problems]})
 
-    def consulted(self, path: Path, is_unopened: bool) -> None:
-        if not is_outside(path):
-            self._send({"read": str(path), "stamp": stamp_of(path), "is_unopened": is_unopened})
+    def on_read(self, path: Path, is_unopened: bool) -> None:
+        self._send({"read": str(path), "stamp": stamp_of(path), "is_unopened": is_unopened})
 
     def send(self, event: Event) -> None:
         self._send(self._plain(event))

@@ -11,9 +11,9 @@ from epm.importers.routes import find_file, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
 from epm.importers.subjects import found_in
+from epm.inputs.base.confinement import is_outside
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import is_table, read_csv
-from epm.inputs.files.limits import is_outside
 from epm.language import tr, tr_noop
 
 if TYPE_CHECKING:

@@ -26,10 +26,10 @@ from epm.importers.routes import (
 )
 from epm.importers.sheets import Note, Sheets
 from epm.importers.source import SourceTable, key_of
+from epm.inputs.base.confinement import is_outside
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.limits import is_outside
 from epm.language import tr, tr_noop
 
 # Without these the study would be read with no technologies, emissions or defaults.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.source import SourceTable, key_of, tidy
+from epm.inputs.base.confinement import check_place, is_outside
 from epm.inputs.base.grids import address, cell_at
 from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.limits import check_place, is_outside
 from epm.language import tr
 
 FLAT_INDEX = "scenario_baseline.csv"

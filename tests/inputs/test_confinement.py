@@ -9,8 +9,8 @@ from maps import box, feature, write_map
 from savers import save, save_csv
 
 import epm
+from epm.inputs.base.confinement import confined_to
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.limits import confined_to
 from epm.solver.parallel.processes import process_pool
 
 OUTSIDE = "leads outside the working folder"
@@ -110,3 +110,13 @@ def test_it_holds_in_threads_and_in_worker_processes(folder):
             assert worker.submit(read_csv, folder / "sun.csv").result().rows
             with pytest.raises(epm.InputError, match=OUTSIDE):
                 worker.submit(read_csv, folder.parent / "work2" / "sun.csv").result()
+
+
+def test_only_files_within_the_folder_are_reported_as_read_and_from_any_thread(folder):
+    read = []
+    with confined_to(folder, lambda path, _: read.append(path)), ThreadPoolExecutor(1) as thread:
+        thread.submit(read_csv, folder / "sun.csv").result()
+        with pytest.raises(epm.InputError, match=OUTSIDE):
+            read_csv(folder.parent / "work2" / "sun.csv")
+    read_csv(folder / "sun.csv")
+    assert read == [folder / "sun.csv"]

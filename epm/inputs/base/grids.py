@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epm.case.problems import InputError, refusal
-from epm.inputs.base.consulted import consult
+from epm.inputs.base.confinement import note_read
 from epm.language import tr
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
@@ -110,7 +110,7 @@ def spelt_error(cell: Any) -> Unreadable | None:
 
 def unopened(path: Path, error: OSError) -> InputError:
     """Make the error for a file that the operating system cannot open."""
-    consult(path, is_unopened=True)
+    note_read(path, is_unopened=True)
     remedy = (
         tr("If another program has it open, close it there; or copy it.") if path.exists() else tr("Check the path.")
     )

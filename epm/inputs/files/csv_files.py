@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epm.case.problems import refusal
-from epm.inputs.base.consulted import consult
+from epm.inputs.base.confinement import is_outside, note_read
 from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
 from epm.language import spellings, tr, tr_noop
@@ -26,7 +26,7 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp1253", "cp12
 def is_table(path: Path) -> bool:
     """Whether the path is a CSV file, and not one of the hidden files that programs leave beside one."""
     is_named_so = path.suffix.lower() == ".csv" and not path.name.startswith((".", "~$"))
-    return is_named_so and (limits.is_outside(path) or not path.is_dir())
+    return is_named_so and (is_outside(path) or not path.is_dir())
 
 
 def read_csv_folder(folder: Path) -> list[Grid]:
@@ -73,8 +73,7 @@ def codec_of(code_page: str) -> str:
 
 def read_csv(path: Path, code_page: str = "") -> Grid:
     """Read a file that is in Unicode or in `code_page`. With none stated, the code page is guessed."""
-    limits.check_place(path)
-    consult(path)
+    note_read(path)
     try:
         limits.check_file_size(path)
         text, guess = _decode(path.read_bytes(), code_page)

@@ -10,8 +10,8 @@ import numpy as np
 
 from epm.case.problems import refusal
 from epm.case.time import Array
-from epm.inputs.base.consulted import consult
-from epm.inputs.files.limits import MB, check_place
+from epm.inputs.base.confinement import note_read
+from epm.inputs.files.limits import MB
 from epm.language import tr, tr_noop
 
 SUFFIXES = (".geojson", ".json")
@@ -35,8 +35,7 @@ class Feature:
 
 def read_geojson(path: Path) -> list[Feature]:
     """Return the features, or raise `InputError` if the file cannot serve as a map."""
-    check_place(path)
-    consult(path)
+    note_read(path)
     document = _document(path)
     if isinstance(document, dict) and document.get("type") == "Topology":
         raise refusal(path, tr("The map file is TopoJSON, and not GeoJSON."), tr(_EXPORT))

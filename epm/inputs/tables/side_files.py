@@ -5,12 +5,11 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from epm.case.problems import InputError
-from epm.inputs.base.consulted import consult
+from epm.inputs.base.confinement import is_outside, note_read
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.limits import is_outside
 from epm.language import tr
 from epm.schema import STEP_SHEETS
 from epm.schema.columns import Sheet, find_sheet
@@ -42,7 +41,7 @@ def read_beside(name: str, place: Place, folder: Path, report: Report, code_page
             place, tr("{name} is not a CSV file.", name=name), tr("Save it as CSV, and name it with its ending .csv.")
         )
     elif not (is_outside(path) or path.is_file()):  # read_csv refuses one that is outside
-        consult(path)
+        note_read(path)
         close = nearest(path.name, (other.name for other in folder.glob("*.csv")), cutoff=0.6)
         remedy = tr("Did you mean '{close}'?", close=close) if close else tr("Put it there, or fix its name.")
         report.error(place, tr("There is no file {name} beside the case.", name=name), remedy)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from epm.case.problems import InputError, refusal
+from epm.inputs.base.confinement import check_place
 from epm.inputs.base.grids import Grid, unopened
 from epm.inputs.files import limits
 from epm.inputs.files.workbooks import ods, xls, xlsb, xlsx
@@ -19,7 +20,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # the stream in which Excel
 
 def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]:
     """Read the sheets of a workbook. If `only` names some sheets, the others may be of any size."""
-    limits.check_place(path)
+    check_place(path)
     with workbook_errors(path):
         if only is None:
             limits.check_file_size(path)
@@ -29,7 +30,7 @@ def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]
 def sheet_names(path: Path) -> list[str]:
     """List the sheets of an .xlsx file without reading them. The list is empty for any other file."""
     try:
-        limits.check_place(path)
+        check_place(path)
         with workbook_errors(path), zipfile.ZipFile(path) as archive:
             return list(xlsx.sheet_parts(path, archive))
     except InputError:
