@@ -7,13 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from epm.api.checking import checked
 from epm.api.language import prefer_language_of, with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.heartbeat import READING, as_heartbeat, with_heartbeat
-from epm.case.problems import InputError, Problem, refusal
+from epm.case.problems import Problem, refusal
 from epm.importers.reading import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
@@ -91,10 +92,7 @@ def check(
 
     `annotate` names a workbook to write: a copy of the case, with the cells of the errors and warnings marked.
     """
-    try:
-        problems = open_study(source, reading_of(corrected, resources, dialect), progress=progress).problems()
-    except InputError as error:
-        problems = list(error.problems)
+    problems, _ = checked(source, reading_of(corrected, resources, dialect), progress)
     if annotate is not None:
         _write_marked(source, problems, Path(annotate), progress or silent)
     return problems

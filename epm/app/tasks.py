@@ -5,13 +5,12 @@ import time
 import traceback
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import epm
-from epm.api.sources import notes_on_import, read_source
+from epm.api.checking import outlined
 from epm.app.job import RUNS, Job
 from epm.app.records import short_name
 from epm.app.work import Send, Work
@@ -19,14 +18,8 @@ from epm.case.failures import FORESEEN, INTERRUPTED, failure_of
 from epm.case.heartbeat import READING
 from epm.case.objects import as_object
 from epm.case.paths import file_part
-from epm.case.problems import InputError, NoPlanError, refusal
-from epm.importers.reading import Reading
-from epm.importers.routes import find_study
+from epm.case.problems import NoPlanError, refusal
 from epm.inputs.base.confinement import confined_to
-from epm.inputs.base.report import Report
-from epm.inputs.resolve.quick_run import QuickRun
-from epm.inputs.scenarios.changes import ASSET_SHEETS
-from epm.inputs.study import Study
 from epm.language import labelled, tr, use_language
 from epm.reports.files import free_name
 from epm.schema.scenarios import BASE
@@ -61,45 +54,9 @@ def perform(spec: dict[str, Any], send: Send) -> None:
 
 
 def _check(work: Work) -> None:
-    """Lists the problems as `epm.check` does, and takes the names from the same reading."""
-    case, report = work.case, Report()
-    found: dict[str, Any] = {"scenarios": [], "sweeps": [], "projects": [], "is_imported": False}
-    try:
-        found["is_imported"] = bool(case.exists() and find_study(case))
-        grids, found["is_imported"] = read_source(case, Reading(), report, False, work.progress)
-        study = Study(grids, report, case, QuickRun())
-        problems = study.problems()
-        with suppress(InputError):  # it is among the problems
-            found |= _names_in(study)
-            found["scenarios"] += [name for name in _imported_scenarios(case) if name not in found["scenarios"]]
-    except InputError as error:
-        problems = list(error.problems)
-    folded = notes_on_import(case, problems)
-    work.list_problems(problem for problem in problems if problem not in folded)
-    work.offer(found)
-
-
-def _names_in(study: Study) -> dict[str, list[str]]:
-    """Lists the scenarios with Base first, the sweeps, and the assets with the new ones first."""
-    tables, variations = study.tables(()), study.variations.values()
-    assets = [(row.get(sheet.keys[0]), row.get("status")) for sheet in ASSET_SHEETS for row in tables[sheet].usable]
-    assets.sort(key=lambda asset: asset[1] == "existing")
-    return {
-        "scenarios": [each.name for each in variations if not each.sweep],
-        "sweeps": list(dict.fromkeys(each.sweep for each in variations if each.sweep)),
-        "projects": list(dict.fromkeys(str(name) for name, status in assets if name and status != "excluded")),
-    }
-
-
-def _imported_scenarios(case: Path) -> list[str]:
-    """Lists the scenarios of a World Bank folder without translating each, which would take minutes."""
-    if not (home := find_study(case)):
-        return []
-    from epm.importers.files import scenario_list, scenarios_in
-    from epm.importers.folder import Folder
-
-    index = scenario_list(Folder(home, Reading(), Report()))
-    return [name for name, _ in scenarios_in(index)] if index else []
+    problems, outline = outlined(work.case, work.progress)
+    work.list_problems(problems)
+    work.offer(outline._asdict())
 
 
 def _preview(work: Work) -> None:

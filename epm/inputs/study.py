@@ -48,6 +48,11 @@ class Study:
             self._base = read_tables(grids, report, self._folder)
         self._base.map_file = read_map_setting(self._base, self._folder) if map_file is None else map_file
 
+    @property
+    def is_translated(self) -> bool:
+        """Whether it was read from the files of a World Bank study."""
+        return self._base.is_translated
+
     def base(self) -> Case:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
         if grouped_rows(self._base, FUTURES, Report()):

@@ -7,6 +7,7 @@ from v9 import HOURS, VOLL, annuity, close, yearly
 from v85 import GAS, OIL, PV, STEAM, SUN, tiny
 
 import epm
+from epm.api.checking import outlined
 
 REAL = "WB_EPM_8_5.xlsb"
 
@@ -35,6 +36,12 @@ def imported(source, to, **options):
 def test_a_plant_runs_in_its_retirement_year_unless_retirement_is_economic(solve, economic, standing):
     results = solve(plant(RetrYr=2031), years=(2030, 2031, 2032), settings={"econRetire": economic})
     assert yearly(results, "Gas") == close(standing)
+
+
+def test_the_outline_of_a_workbook_says_whether_it_is_still_to_be_imported(tmp_path):
+    path = save(tiny(plant()), tmp_path / "tiny.xlsx")
+    assert outlined(path) == (epm.check(path), (["Base"], [], ["Gas"], True))
+    assert not outlined(tmp_path / "none.xlsx")[1].is_imported
 
 
 def test_a_plant_with_no_retirement_year_stays(solve):
