@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from epm.api.years import years_in
-from epm.app.uploads import is_file_name
 from epm.case.problems import InputError, Problem, refusal
 from epm.language import tr
 
@@ -71,15 +70,6 @@ def project(text: str) -> str:
     if not text:
         raise refusal("", tr("No project was chosen."), tr("Choose from the list."))
     return text
-
-
-def name(text: str) -> str:
-    """Reads the name of a new workbook."""
-    stem = re.sub(r"\.xlsx$", "", text, flags=re.IGNORECASE)
-    if not is_file_name(stem) or stem.startswith((".", "~$")):
-        message = tr("A workbook cannot be named '{text}'.", text=text) if text else tr("The workbook has no name.")
-        raise refusal("", message, tr("Type a short name of letters, digits and spaces."))
-    return stem
 
 
 def _number(text: str) -> float | None:

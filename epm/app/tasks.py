@@ -1,6 +1,5 @@
 """The tasks of the app, each of which calls the public functions. They run in a worker, never in the server."""
 
-import re
 import time
 import traceback
 from collections import Counter
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import epm
 from epm.api.checking import outlined
+from epm.app.file_names import new_workbook
 from epm.app.job import RUNS, Job
 from epm.app.records import short_name
 from epm.app.work import Send, Work
@@ -27,8 +27,6 @@ from epm.solver.clock import Clock
 
 if TYPE_CHECKING:
     from epm import Findings, Results, Runs
-
-_NOT_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|^(con|prn|aux|nul|(com|lpt)\d) *\.|^.{101}', re.IGNORECASE)
 
 
 def perform(spec: dict[str, Any], send: Send) -> None:
@@ -83,15 +81,7 @@ def _import(work: Work) -> None:
 
 
 def _new_workbook(work: Work, default: str) -> Path:
-    """Returns the path of a new case, under a name that Windows too would allow."""
-    typed = str(work.options.get("name", default)).strip()
-    name = typed if typed.lower().endswith(".xlsx") else f"{typed}.xlsx"
-    if _NOT_A_NAME.search(name):
-        remedy = tr("Give a short name of letters, digits and spaces.")
-        raise refusal(typed or tr("Name"), tr("This cannot be the name of a workbook."), remedy)
-    if (target := work.inside(name)).exists():
-        raise refusal(target, tr("The file exists already."), tr("Choose another name."))
-    return target
+    return work.inside(new_workbook(work.folder, str(work.options.get("name", default)).strip()).name)
 
 
 def _document(work: Work) -> None:

@@ -1,6 +1,5 @@
 """Puts an uploaded workbook or zipped study into the folder, whole or not at all, and never over another file."""
 
-import re
 import shutil
 import threading
 import uuid
@@ -9,6 +8,7 @@ import zlib
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
+from epm.app.file_names import is_file_name
 from epm.app.folder import cases_in, free_stem, is_workbook
 from epm.case.held_files import move
 from epm.case.problems import InputError, refusal
@@ -16,13 +16,7 @@ from epm.inputs.files import limits
 from epm.language import tr, tr_noop
 
 MOST_FILES = 20_000  # in a zip
-_NOT_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE)
 _NAMING = threading.Lock()
-
-
-def is_file_name(name: str) -> bool:
-    """Whether every system allows this as the name of a file."""
-    return 0 < len(name.encode(errors="replace")) <= 200 and not _NOT_A_NAME.search(name)
 
 
 def receive(folder: Path, name: str, content: IO[bytes]) -> list[str]:

@@ -222,7 +222,7 @@ def test_new_cases_and_marked_copies_replace_nothing(jobs, folder):
 
 @pytest.mark.parametrize("name", ["", "../up", "a\\b", "what?", "CON", "nul.2030", ".hidden", "x" * 200])
 def test_a_name_that_windows_forbids_is_refused(jobs, name):
-    assert "cannot be the name" in do(jobs, "new", "", name=name).errors[0]
+    assert ("cannot be named" if name else "has no name") in do(jobs, "new", "", name=name).errors[0]
 
 
 def test_nothing_outside_the_folder_is_read(folder, worker):

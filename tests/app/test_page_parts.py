@@ -3,6 +3,7 @@
 import pytest
 
 from epm.app import forms, verdicts
+from epm.app.file_names import workbook_name
 from epm.app.folder import cases_in
 from epm.app.gap_chart import gap_chart
 from epm.app.job import Job
@@ -20,7 +21,7 @@ def test_options_are_read_in_the_units_of_their_labels():
 def test_every_bad_option_gets_a_remedy():
     typed = {"gap": "100", "time_limit": "nan", "capacity": "1,200", "year": "30", "name": "../up"}
     with pytest.raises(InputError) as refused:
-        forms.read_form(typed, **{name: getattr(forms, name) for name in typed})
+        forms.read_form(typed, **{name: getattr(forms, name, workbook_name) for name in typed})
     assert [bool(problem.remedy) for problem in refused.value.problems] == [True] * 5
 
 

@@ -193,7 +193,9 @@ def test_a_page_in_the_folder_has_no_power_over_the_app(site, folder, jobs):
     assert ask(site, "GET", "/report/1").status_code == 404
 
 
-@pytest.mark.parametrize("name", ["", "../up", "..\\up", "C:up", "NUL", ".hidden", "x" * 300, "mine", "mine.xlsx"])
+@pytest.mark.parametrize(
+    "name", ["", "../up", "..\\up", "C:up", "NUL", ".hidden", "x" * 150, "x" * 300, "mine", "mine.xlsx"]
+)
 def test_a_new_case_needs_a_plain_name_that_is_free(site, jobs, name):
     assert ask(site, "POST", "/new", data={"name": name}).status_code == 400 and not jobs.submit.called
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from flask import Blueprint, abort, render_template, request
 
 from epm.app import forms
+from epm.app.file_names import new_workbook, workbook_name
 from epm.app.folder import cases_in, free_stem
 from epm.app.state import state
 from epm.app.uploads import receive
 from epm.app.views.common import Answer, go_to, start
-from epm.case.problems import InputError, Problem, refusal
+from epm.case.problems import InputError, Problem
 from epm.examples import EXAMPLES
 from epm.inputs.files import limits
 from epm.inputs.files.workbooks import SUFFIXES
@@ -50,9 +51,8 @@ def refuse(error: InputError) -> Answer:
 
 @pages.post("/new")
 def new() -> Answer:
-    options = forms.read_form(request.form, required=("name",), name=forms.name, years=forms.years)
-    if (state().folder / (file := f"{options['name']}.xlsx")).exists():
-        raise refusal(file, tr("The file exists already."), tr("Choose another name."))
+    options = forms.read_form(request.form, required=("name",), name=workbook_name, years=forms.years)
+    new_workbook(state().folder, options["name"])  # a name that is taken is refused beside the form
     return start("new", "", options)
 
 
