@@ -127,7 +127,7 @@ def test_the_app_solves_and_stops_and_leaves_no_process(start, ending):
 
     def record(name):
         with suppress(OSError, StopIteration):
-            return json.loads(next(studies.glob(f"Results/{own}{name} */run.json")).read_bytes())
+            return json.loads(next(studies.glob(f"Results/{own}{name} */run.json")).read_bytes())["job"]
         return {}
 
     def solving(name):
@@ -144,8 +144,8 @@ def test_the_app_solves_and_stops_and_leaves_no_process(start, ending):
     assert record("national")["outcome"].get("status") != "optimal"
 
     solving("full_year")
-    server, *workers = processes = [p for p in psutil.Process(app.pid).children(recursive=True) if "python" in p.name()]
-    assert workers
+    (server,) = (child for child in psutil.Process(app.pid).children() if child.children())
+    processes = [server, *server.children(recursive=True)]
     visit("/quit", {"sure": 1}) if ending == "quit" else server.kill()
     assert psutil.wait_procs(processes, timeout=120)[1] == []
 
