@@ -4,7 +4,7 @@ import time
 import traceback
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -153,6 +153,12 @@ def _adequacy(work: Work) -> None:
         scenario=None if scenario == BASE else scenario,
         progress=work.progress,
     )
+    if found.is_of_other_input:  # results do not carry the weather years, so the saved case is what can be checked
+        changed = tr(
+            "The input has changed since this plan was made. These figures are for that plan with the case as it is "
+            "saved now. Solve again, and check the new plan."
+        )
+        found = replace(found, warnings=[changed, *found.warnings])
     _keep(work, found, "adequacy")
 
 

@@ -72,6 +72,10 @@ class EarlierPlan:
         spans = [(row.get("Year"), row.get("First year")) for row in rows]
         return {int(a): int(b) for a, b in spans if isinstance(a, int | float) and isinstance(b, int | float)}
 
+    def is_made_from(self, case: Case) -> bool:
+        """Whether the plan was made from the same input as this case."""
+        return self.about.get("Input fingerprint") == case.fingerprint
+
     def names(self) -> set[str] | None:
         """Returns the keys of the names in the plan's own case, or None if the result does not carry its inputs."""
         if not (tables := unpacked(self.packed_inputs())):
@@ -165,9 +169,8 @@ def _as_soon_as_possible(built: Mapping[int, float], asset: Asset) -> dict[int, 
 
 
 def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
-    is_own_case = earlier.about.get("Input fingerprint") == case.fingerprint
     entries = list(_entries(earlier, report))
-    return Fitting(case, earlier.name, report, is_own_case, earlier.names).plan(entries)
+    return Fitting(case, earlier.name, report, earlier.is_made_from(case), earlier.names).plan(entries)
 
 
 def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:

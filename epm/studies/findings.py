@@ -38,6 +38,7 @@ class Findings:
     plans: dict[str, Results] = field(default_factory=dict)
     language: str = field(default_factory=current_language)  # the code of the one that its sentences are in
     sentences: tuple[str, ...] = ()  # what it has found, which is said first
+    is_of_other_input: bool = False  # whether the plan that it checks was made from another input
 
     @classmethod
     def of(

@@ -135,6 +135,17 @@ def test_a_solve_is_kept_and_later_jobs_build_on_it(jobs, folder):
 
 
 @pytest.mark.slow
+def test_a_reliability_check_says_if_the_input_has_changed(jobs, folder, no_report):
+    def is_warned():
+        return "input has changed" in str(do(jobs, "adequacy", run=plan.id).outcome["warnings"])
+
+    plan = do(jobs, "solve", gap=0.01, language="fr")
+    assert not is_warned()
+    write_csv(folder / "small" / "plants.csv", [SMALL["plants"][0] | {"variable_om": 60}, *SMALL["plants"][1:]])
+    assert is_warned()
+
+
+@pytest.mark.slow
 def test_a_project_is_appraised(jobs, no_report):
     assert do(jobs, "appraise", project="New", capacity=20).outcome["npv"] == near(800)
 

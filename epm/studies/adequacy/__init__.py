@@ -180,6 +180,7 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
         list(_charts(last.checked, tables)),
         figures=_figures(tables) | ({"target_met": is_met} if refining else {}),
         plans={"refined": results} if results else {},
+        is_of_other_input=not rounds[0].plan.is_made_from(case),
     )
 
 
