@@ -29,9 +29,9 @@ def small(project="New", scenario="High"):
 
 
 def endless():
-    """Has a plan at once, but no proof for years: which of 80 odd shapes add up to the demand of 10 steps?"""
-    draw, time = random.Random(1).randint, day(10)
-    shapes = {f"P{number}": [draw(1, 99) / 100 for _ in time] for number in range(80)}
+    """Has a plan at once, but no proof for hours: which of 50 odd shapes add up to the demand of 7 steps?"""
+    draw, time = random.Random(1).randint, day(7)
+    shapes = {f"P{number}": [draw(1, 99) / 100 for _ in time] for number in range(50)}
     plants = [candidate(name, 100, unit_size=100, profile=name, annuity=sum(shape)) for name, shape in shapes.items()]
     demand = [50 * sum(step) for step in zip(*shapes.values(), strict=True)]
     settings = {"variant": "mip-build", "gap": 0}
@@ -45,35 +45,46 @@ def start(tmp_path):
         yield lambda: stack.enter_context(running_app(tmp_path))
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """Gives one window to all the tests, since each costs two seconds. It has no spinner, which would take CPU."""
+    window = browser.new_context(reduced_motion="reduce", viewport={"width": 1000, "height": 600})
+    window.set_default_timeout(1000 * PATIENCE)
+    window.new_page()  # keeps it open
+    return window
+
+
 @pytest.fixture
-def visit(browser, start):
-    """Gives the function that opens an app in a new window. No script may fail, and no request may leave the app."""
-    faults, windows = [], []
+def visit(window, start):
+    """Gives the function that opens an app in a new tab. No script may fail, and no request may leave the app."""
+    faults, addresses, own = [], [], ["data:", "blob:"]
 
-    def visit(app, **options):
-        def note_request(request):
-            if not request.url.startswith((f"{app.origin}/", "data:", "blob:")):
-                faults.append(request.url)
-
-        def note_message(message):
-            # A page goes on polling an app that has been closed.
-            if message.type == "error" and "net::ERR_" not in message.text:
-                faults.append(message.text)
-
-        windows.append(window := browser.new_context(**{"locale": "en-GB"} | options))
-        window.set_default_timeout(1000 * PATIENCE)
-        window.on("request", note_request)
-        window.on("console", note_message)
-        window.on("weberror", lambda error: faults.append(str(error.error)))
-        window.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    def visit(app, language="en-GB"):
+        own.append(f"{app.origin}/")
         page = window.new_page()
+        page.set_extra_http_headers({"Accept-Language": language})
         page.goto(app.address)
         return page
 
+    def note_message(message):
+        if message.type == "error" and "net::ERR_" not in message.text:  # a page goes on polling an app that is closed
+            faults.append(message.text)
+
+    listeners = {
+        "request": lambda request: addresses.append(request.url),
+        "console": note_message,
+        "weberror": lambda error: faults.append(str(error.error)),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+    }
+    for event, listener in listeners.items():
+        window.on(event, listener)
     yield visit
-    for window in windows:
-        window.close()
+    for page in window.pages[1:]:
+        page.close()
+    for event, listener in listeners.items():
+        window.remove_listener(event, listener)
     assert faults == []
+    assert addresses and [address for address in addresses if not address.startswith(tuple(own))] == []
 
 
 def control(page, name):
@@ -211,7 +222,7 @@ def test_a_project_is_appraised_and_names_stay_text(start, visit, tmp_path):
 
 def test_a_case_with_no_plan_says_why_in_french(start, visit, tmp_path):
     as_folder(case(130, plant("Gaz", 99, 70), settings={"value_of_lost_load": "firm"}), tmp_path / "pénurie")
-    page = visit(start(), locale="fr-FR")
+    page = visit(start(), "fr-FR")
     click(page, "pénurie")
     assert verdict(page) == "Le cas est prêt à être résolu"
     click(page, "Résoudre")
@@ -233,17 +244,18 @@ def test_runs_outlive_a_killed_worker_a_closed_tab_a_stop_and_a_restart(start, v
 
     click(page, "endless")
     click(page, "Solve")
-    page.context.close()
+    page.close()
     page = visit(app)
     click(page, "Least-cost plan")
     page.locator("#outcome figure.gap").wait_for()
     click(page, "Stop and keep the best plan")
     assert verdict(page) == "Stopped early" and "passed" in page.inner_text(".facts")
 
+    other_tab, page = page, visit(app)
     click(page, "endless")
     click(page, "Solve")
     page.locator("#outcome figure.gap").wait_for()
-    other_tab, processes = visit(app), psutil.Process(app.process.pid).children(recursive=True)
+    processes = psutil.Process(app.process.pid).children(recursive=True)
     click(page, "Quit")
     click(page, "Stop the runs and quit")
     assert app.process.wait(PATIENCE) == 0 and processes
