@@ -149,9 +149,10 @@ def test_from_an_example_through_a_mistake_to_the_report(start, visit):
     page.wait_for_url(re.compile("island.xlsx"))
     assert verdict(page) == READY
 
-    path = app.folder / "island.xlsx"
-    whole = path.read_bytes()
-    set_cells(path, "Plants", 2, capacity=IMAGE)
+    path, draft = app.folder / "island.xlsx", app.folder / "~$draft.xlsx"  # Excel too saves a draft, and renames it
+    draft.write_bytes(whole := path.read_bytes())
+    set_cells(draft, "Plants", 2, capacity=IMAGE)
+    draft.replace(path)
     page.locator("#problem-list", has_text=IMAGE).wait_for()
     ((kind, sheet, cell, message, remedy),) = rows(page, "#problem-list")
     assert (kind, sheet, cell) == ("error", "Plants", "E2") and IMAGE in message and "number" in remedy
@@ -163,7 +164,8 @@ def test_from_an_example_through_a_mistake_to_the_report(start, visit):
     click(page, "Back to the case")
 
     page.get_by_label("Start year").fill("2031")
-    path.write_bytes(whole)
+    draft.write_bytes(whole)
+    draft.replace(path)
     page.locator("#verdict", has_text=READY).wait_for()
     assert not page.locator("#problem-list").count()
     assert page.locator(":focus").input_value() == "2031"
@@ -181,24 +183,24 @@ def test_from_an_example_through_a_mistake_to_the_report(start, visit):
     assert opened.value.evaluate("window.origin") == "null"
 
 
-def test_scenarios_by_keyboard_alone_and_their_reliability(start, visit, tmp_path):
+def test_a_scenario_and_its_reliability_by_keyboard_alone(start, visit, tmp_path):
     as_folder(small(scenario=IMAGE), tmp_path / "small")
     page = visit(start())
     enter(page, "small")
     assert verdict(page) == READY
-    tab_to(page, page.get_by_role("checkbox", name=IMAGE))
-    page.keyboard.press("Space")
+    for name in ("Base", IMAGE):  # unticks the one, and ticks the other
+        tab_to(page, page.get_by_role("checkbox", name=name))
+        page.keyboard.press("Space")
     enter(page, "Run the ticked scenarios")
     assert verdict(page).startswith("Finished")
-    assert [(row[0], row[3][:11]) for row in rows(page, "#outcome")] == [
-        ("Base", "3.4 million"),
-        (IMAGE, "6.8 million"),
-    ]
+    ((name, _, audit, cost, _),) = rows(page, "#outcome")
+    assert (name, audit) == (IMAGE, "passed") and cost.startswith("6.8 million")
     assert not page.locator("img").count()
 
     enter(page, "Check reliability")
     assert verdict(page).startswith("Finished")
-    assert page.inner_text("h1") == "Reliability check: Base" and page.locator("#outcome .tile, .finding").count()
+    assert page.inner_text("h1") == f"Reliability check: {IMAGE}"
+    assert page.locator("#outcome .tile, .finding").count()
     enter(page, "Quit")
     assert page.inner_text("h1") == "epm has been closed"
 
