@@ -62,11 +62,16 @@ def after(job: Job, event: Event, now: float) -> Job:
 
 
 def ended(job: Job, state: State, errors: list[str], now: float) -> Job:
-    """Ends a job. One that has written its workbook is done, whatever then became of its report."""
-    if state != "done" and job.task in RUNS and "workbook" in job.files:
+    """Ends a job. One that has written its workbook, or stored plans, is done, whatever then became of the rest."""
+    has_plans = any(run["npv"] is not None for run in job.outcome.get("runs", ()))
+    if state != "done" and job.task in RUNS and ("workbook" in job.files or has_plans):
         if "report" not in job.files:
             with use_language(job.language):
-                warning = " ".join([tr("The workbook is complete, but its report could not be made."), *errors])
+                if "workbook" in job.files:
+                    lacking = tr("The workbook is complete, but its report could not be made.")
+                else:
+                    lacking = tr("The plans are kept, but not all of their workbooks could be written.")
+            warning = " ".join([lacking, *errors])
             job = replace(job, outcome=job.outcome | {"warnings": [warning, *job.outcome.get("warnings", ())]})
         state, errors = "done", []
     return replace(job, state=state, errors=errors, ended=now, latest="")

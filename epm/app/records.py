@@ -144,6 +144,8 @@ def _job_in(stored: dict[str, Any], home: Path) -> Job:
             raise ValueError(moment)
     outcome = job.outcome | {"warnings": list(job.outcome.get("warnings", ()))} if job.outcome else {}
     if "runs" in outcome:
+        if not all("npv" in run for run in outcome["runs"]):
+            raise ValueError(outcome["runs"])
         outcome["runs"] = [run | {"workbook": here(run["workbook"])} for run in outcome["runs"]]
     return replace(
         job,

@@ -86,9 +86,8 @@ def _new_workbook(work: Work, default: str) -> Path:
 
 def _document(work: Work) -> None:
     run = work.earlier(work.options.get("run", ""), *RUNS)
-    workbook = work.inside(run.files["workbook"])
     source = _runs_of(work, run.options["runs"]) if run.task == "compare" else _results_of(work, run)
-    target = workbook.with_name(f"{short_name(run.case)}_report.docx")
+    target = _results_of(work, run).with_name(f"{short_name(run.case)}_report.docx")
     work.offer(document=epm.report(source, path=target, progress=work.progress))
 
 
@@ -125,13 +124,14 @@ def _run(work: Work) -> None:
             | {key: answer[key] for key in ("status", "npv", "gap", "audit", "warnings")}
             for name, answer in runs.answers.items()
         }
-        work.offer({"runs": list(rows.values())}, store=store)
+        currency = next((results.currency for results in runs.values()), "")
+        work.offer({"runs": list(rows.values()), "currency": currency, "warnings": stopped}, store=store)
         if not runs:
             reasons = (labelled(name, str(error)) for name, error in runs.failures.items())
             raise NoPlanError("failed", "\n".join([tr("No run has a plan."), *reasons]))
         for name, results in in_detail(runs).items():
             rows[name]["workbook"] = work.name_of(_write(work, results, file_part(name)[:40] + "results"))
-        work.offer({"runs": list(rows.values())})
+            work.offer({"runs": list(rows.values())}, store=store)
         _keep(work, epm.compare(runs), "comparison", runs, stopped)
 
 

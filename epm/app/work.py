@@ -43,7 +43,7 @@ class Work:
     def earlier(self, id: str, *tasks: str) -> Job:
         """Returns a run of one of these tasks that this job builds on."""
         job = self._earlier.get(id)
-        if not (job and job.task in tasks and "workbook" in job.files):
+        if not (job and job.task in tasks and job.state == "done"):
             raise refusal(
                 tr("Results"), tr("A run that was chosen has no results for this."), tr("Choose another run.")
             )

@@ -204,6 +204,15 @@ def test_a_failure_is_told_plainly_and_the_workbook_outlives_its_report(jobs, fo
     assert job.state == "failed" and words in job.errors[0] and "--" not in job.errors[0]
 
 
+def test_the_plans_of_a_run_outlive_a_failure_to_write_their_workbooks():
+    def failed(npv):
+        job = Job("1", "run", "small", {}, "en", outcome={"runs": [{"npv": npv}]}, files={"store": "runs.duckdb"})
+        return after(job, {"end": "failed", "errors": ["The disk is full."]}, 0)
+
+    assert (failed(1.0).state, failed(None).state) == ("done", "failed")
+    assert failed(1.0).outcome["warnings"][0].endswith("could be written. The disk is full.")
+
+
 def test_a_refused_input_has_its_problems_in_the_language_of_the_job(jobs, folder):
     write_csv(folder / "small" / "plants.csv", [plant("Gas", "many")])
     english, french = do(jobs, "solve"), do(jobs, "solve", language="fr")
