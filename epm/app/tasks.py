@@ -137,7 +137,10 @@ def _run(work: Work) -> None:
 
 def _compare(work: Work) -> None:
     runs = _runs_of(work, work.options.get("runs", []))
-    _keep(work, epm.compare(runs), "comparison", runs)
+    warnings = []
+    if warned := [name for name, results in runs.items() if results.warnings]:  # such as unserved demand, or a stop
+        warnings.append(tr("These plans have warnings of their own: {plans}.", plans=", ".join(warned)))
+    _keep(work, epm.compare(runs), "comparison", runs, warnings)
 
 
 def _adequacy(work: Work) -> None:

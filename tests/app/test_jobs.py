@@ -128,6 +128,7 @@ def test_a_solve_is_kept_and_later_jobs_build_on_it(jobs, folder):
     assert (adequacy.state, adequacy.case) == ("done", "small") and adequacy.outcome["headlines"]
     compared = do(jobs, "compare", runs=[first.id, first.id])
     assert set(compared.files) == {"workbook", "report"}
+    assert first.outcome["warnings"] and "warnings of their own" in compared.outcome["warnings"][0]
     assert do(jobs, "document", run=compared.id).files["document"].endswith("compare/small_report.docx")
     assert [job.task for job in jobs.runs()] == ["compare", "adequacy", "solve"]
     assert "two plans" in do(jobs, "compare", runs=[first.id]).errors[0]
