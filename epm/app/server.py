@@ -29,7 +29,10 @@ def serve(folder: Path, *, port: int, language: str | None, opens_browser: bool,
     with _listening(port) as listener, Jobs(folder) as jobs:
         state = State(folder, jobs, f"{LOOPBACK}:{listener.getsockname()[1]}", language)
         logging.getLogger("waitress").setLevel(logging.ERROR)  # it warns whenever a request has to wait
-        server = create_server(make_site(state), sockets=[listener], threads=8, ident="epm")
+        site = make_site(state)
+        # waitress stores a whole request on the disk before the site sees its key or its size.
+        most = site.config["MAX_CONTENT_LENGTH"]
+        server = create_server(site, sockets=[listener], threads=8, ident="epm", max_request_body_size=most)
         threading.Thread(target=server.run, daemon=True).start()
         with _quitting_on_signals(state.quitting):
             tell(state.address)

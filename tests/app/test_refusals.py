@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from running_app import running_app
+from running_app import PATIENCE, running_app
 
 from epm.app import uploads
 from epm.app.job import Job
@@ -268,7 +268,7 @@ def test_a_bad_zip_leaves_nothing(site, folder, monkeypatch):
 @pytest.mark.slow
 def test_the_command_listens_on_this_machine_only_and_asks_for_its_key(folder):
     def status(target, **headers):
-        connection = HTTPConnection("127.0.0.1", port)
+        connection = HTTPConnection("127.0.0.1", port, timeout=PATIENCE)
         try:
             connection.request("GET", target, headers=headers)
             return connection.getresponse().status
@@ -282,3 +282,4 @@ def test_the_command_listens_on_this_machine_only_and_asks_for_its_key(folder):
         assert [each.laddr for each in sockets if each.status == psutil.CONN_LISTEN] == [("127.0.0.1", int(port))]
         assert status(home) == 200
         assert status("/") == status(home, Host=f"other.test:{port}") == status(home, Origin="null") == 403
+        assert status("/", **{"Content-Length": str(2 * limits.FILE_BYTES)}) == 413  # before any of it is stored
