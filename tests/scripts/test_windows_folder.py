@@ -17,7 +17,6 @@ from uuid import uuid4
 
 import psutil
 import pytest
-from conftest import ROOT
 from kit import case, plant, solve
 from PIL import Image
 
@@ -210,7 +209,7 @@ print("Cost", round(highs.getObjectiveValue(), 6))
 @in_the_zip
 def test_nothing_that_epm_imports_was_pruned():
     names = {"sklearn.cluster"}  # which tsam imports only as it picks days
-    for path in (ROOT / "epm").rglob("*.py"):
+    for path in (FOLDER / "python" / "site" / "epm").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 names |= {alias.name for alias in node.names}
