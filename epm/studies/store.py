@@ -84,6 +84,10 @@ class Store:
     def query(self, sql: str, *values: Any) -> pd.DataFrame:
         return self._sql.execute(sql, values).df()
 
+    def _fetch(self, sql: str, *values: Any) -> list[tuple[Any, ...]]:
+        """Returns a few rows, much sooner than pandas would make a table of them."""
+        return self._sql.execute(sql, values).fetchall()
+
     def rows(self, table: str) -> Iterator[list[tuple[Any, ...]]]:
         """Yields the rows of a table in batches."""
         result = self._sql.execute(f"SELECT * FROM {quoted(table)}")
@@ -184,17 +188,18 @@ class Store:
     def name_now(self, run: str, answer: str, fingerprint: str) -> str:
         """Returns the present name of a run that was read earlier, and may have been renamed since."""
         same = "FROM runs WHERE (answer, fingerprint) = (?, ?) AND (run = ? OR starts_with(run, ?)) ORDER BY run"
-        found = self.query(same, answer, fingerprint, run, f"{run} (earlier ")
-        if not len(found):
+        found = self._fetch(f"SELECT run {same}", answer, fingerprint, run, f"{run} (earlier ")
+        if not found:
             raise refusal(self.path, tr("The store no longer has this run of {run}.", run=run), tr("Load it again."))
-        return str(found["run"].iloc[0])
+        return str(found[0][0])
 
     def table(self, run: str, title: str) -> pd.DataFrame:
         """Reads one table of a run, with its original headers."""
-        headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
-        has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
+        listed = "SELECT column_name, header FROM headers WHERE run = ? AND title = ? ORDER BY position"
+        headers = self._fetch(listed, run, title)
+        has_rows = self._fetch("SELECT 1 FROM duckdb_tables() WHERE table_name = ?", sql_name(title))
         table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
-        table = table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
+        table = table.reindex(columns=[name for name, _ in headers]).set_axis([header for _, header in headers], axis=1)
         return _with_numbers(table) if title == "About" and len(table) else table
 
     def table_names(self) -> list[str]:
