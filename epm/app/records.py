@@ -12,6 +12,7 @@ from typing import Any, get_args
 
 import psutil
 
+from epm.app.folder import within
 from epm.app.job import RUNS, Job, State, ended
 from epm.app.stamps import RESULTS, Stamp, stamp_of
 from epm.case.held_files import discard, move
@@ -87,7 +88,7 @@ class Records:
     """Lists the runs that are on the disk. A run.json is read again only when it has changed."""
 
     def __init__(self, folder: Path) -> None:
-        self._results = folder / RESULTS
+        self._folder, self._results = folder, folder / RESULTS
         self._read: dict[Path, tuple[Stamp, tuple[Job, Owner] | None]] = {}
 
     def homes(self) -> dict[str, Path]:
@@ -103,7 +104,8 @@ class Records:
             return None
         if home not in self._read or self._read[home][0] != stamp:
             with suppress(OSError):  # on Windows, another app may be replacing it: what was read before then holds
-                self._read[home] = stamp, _load(home)
+                is_inside = within(self._folder, f"{RESULTS}/{home.name}/{RECORD}")
+                self._read[home] = stamp, _load(home) if is_inside else None
         if not (found := self._read.get(home, (None, None))[1]):
             return None
         job, owner = found

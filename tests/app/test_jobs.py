@@ -256,6 +256,14 @@ def test_nothing_outside_the_folder_is_read(folder, worker):
         assert "outside" in do(jobs, "solve", "naming").errors[0]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="A link takes special rights.")
+def test_runs_outside_the_folder_are_not_listed(folder):
+    records.save(Job("1", "solve", "small", {}, "en", "done"), records.new_home(folder, "small", "solve", 0), (0, 0))
+    (folder / "small" / "Results").symlink_to(folder / "Results")
+    with Jobs(folder) as outer, Jobs(folder / "small") as inner:
+        assert outer.runs() and not inner.runs()
+
+
 def test_a_check_is_made_again_only_after_a_save(jobs, folder, island):
     path = island
     first, whole = checked(jobs, path.name), path.read_bytes()
