@@ -8,9 +8,11 @@ from epm.api.sources import Source, Tell, notes_on_import, open_study
 from epm.case.problems import InputError, Problem
 from epm.importers.reading import Reading
 from epm.importers.routes import Home, find_study
-from epm.inputs.base.report import Report
+from epm.inputs.base.report import Report, listed
 from epm.inputs.scenarios.changes import ASSET_SHEETS
 from epm.inputs.study import Study
+from epm.language import tr
+from epm.schema.columns import label_key
 
 
 class Outline(NamedTuple):
@@ -45,7 +47,10 @@ def outlined(path: Path, progress: Tell | None = None) -> tuple[list[Problem], O
             outline.sweeps.extend(dict.fromkeys(each.sweep for each in variations if each.sweep))
             outline.projects.extend(_projects(study))
             if home:
-                outline.scenarios.extend([name for name in _scenarios_of(home) if name not in outline.scenarios])
+                whole, lacking = _scenarios_of(home)
+                known = set(map(label_key, outline.scenarios))
+                outline.scenarios.extend(name for name in whole if label_key(name) not in known)
+                problems = [*problems, *lacking]
     return [problem for problem in problems if problem not in folded], outline
 
 
@@ -56,10 +61,27 @@ def _projects(study: Study) -> list[str]:
     return list(dict.fromkeys(str(name) for name, status in assets if name and status != "excluded"))
 
 
-def _scenarios_of(home: Home) -> list[str]:
-    """Lists the scenarios of a World Bank folder without translating each, which would take minutes."""
-    from epm.importers.files import scenario_list, scenarios_in
+def _scenarios_of(home: Home) -> tuple[list[str], list[Problem]]:
+    """Lists the scenarios of a World Bank folder that have their files, and warns of the others.
+
+    None is translated, which would take minutes.
+    """
+    from epm.importers.files import absent_files, scenario_list, scenarios_in
     from epm.importers.folder import Folder
 
-    index = scenario_list(Folder(home, Reading(), Report()))
-    return [name for name, _ in scenarios_in(index)] if index else []
+    if not (index := scenario_list(folder := Folder(home, Reading(), Report()))):
+        return [], []
+    absent: dict[str, list[str]] = {}
+    for name, routes in scenarios_in(index):
+        absent[name] = []
+        with suppress(InputError):  # a run refuses a path out of the app's folder, at its cell
+            absent[name] = absent_files(folder, routes)
+    if not (lacking := [name for name, paths in absent.items() if paths]):
+        return list(absent), []
+    message = tr(
+        "These scenarios cannot be run: {names}. Their files are not there: {paths}.",
+        names=listed(lacking),
+        paths=listed(dict.fromkeys(path for paths in absent.values() for path in paths)),
+    )
+    warning = Problem("warning", index.name, "", message, tr("Restore them, or fix their paths in this file."))
+    return [name for name in absent if name not in lacking], [warning]

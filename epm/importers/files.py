@@ -51,6 +51,11 @@ def scenarios_in(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
             yield name, {row[0]: row[at] for row in rows if at < len(row) and row[0] and row[at]}
 
 
+def absent_files(folder: "Folder", routes: dict[str, str]) -> list[str]:
+    """Return the files that a scenario names and needs, but that are not there."""
+    return [path for table, path in routes.items() if folder.needs(table) and not folder.find(path)]
+
+
 def refuse_if_lacking(folder: "Folder") -> None:
     """Refuse the study if files are missing, and name them all at once.
 

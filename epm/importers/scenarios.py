@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from epm.case.problems import InputError
-from epm.importers.files import refuse_if_lacking, scenarios_in
+from epm.importers.files import absent_files, refuse_if_lacking, scenarios_in
 from epm.importers.folder import Folder
 from epm.importers.left_out import ALL_LEFT_OUT, ONE_LEFT_OUT, SOME_LEFT_OUT
 from epm.importers.routes import refuse_if_outside
@@ -45,7 +45,7 @@ def with_scenarios(
         if label_key(name) == label_key(BASE) and not routes:
             continue
         progress(tr("Scenario {number} of {count}: {name}", number=number, count=len(scenarios), name=name))
-        if absent := [path for table, path in routes.items() if folder.needs(table) and not folder.find(path)]:
+        if absent := absent_files(folder, routes):
             notes.lacking[name] = absent
             continue
         try:
