@@ -100,7 +100,8 @@ def _solve(work: Work) -> None:
 
         work.progress.end_at(results.gap)
         workbook = _write(work, results, file_part(work.options.get("scenario")) + "results")
-        work.offer(as_object(results, currency=results.currency) | {"findings": []}, workbook=workbook)
+        outcome = as_object(results, currency=results.currency, has_unserved=_has_unserved(results), findings=[])
+        work.offer(outcome, workbook=workbook)
         summary = summary_of(results)
         work.offer({"findings": list(map(asdict, summary.findings)), "headlines": _shown(summary.figures)})
         _report(work, results)
@@ -130,6 +131,7 @@ def _run(work: Work) -> None:
             reasons = (labelled(name, str(error)) for name, error in runs.failures.items())
             raise NoPlanError("failed", "\n".join([tr("No run has a plan."), *reasons]))
         for name, results in in_detail(runs).items():
+            rows[name]["has_unserved"] = _has_unserved(results)
             rows[name]["workbook"] = work.name_of(_write(work, results, file_part(name)[:40] + "results"))
             work.offer({"runs": list(rows.values())}, store=store)
         _keep(work, epm.compare(runs), "comparison", runs, stopped)
@@ -170,6 +172,10 @@ def _appraise(work: Work) -> None:
     found = epm.appraise(work.case, project, progress=work.progress, **work.given("capacity", "year"))
     work.offer({"npv": found.npv, "rate_of_return": found.rate_of_return})
     _keep(work, found, "appraisal")
+
+
+def _has_unserved(results: "Results") -> bool:
+    return "Unserved energy" in set(results["Shortfalls"]["Shortfall"])
 
 
 def _results_of(work: Work, run: Job) -> Path:

@@ -37,6 +37,8 @@ def of_job(job: Job) -> Verdict:
         return Verdict("bad", tr("Some scenarios failed"), tr("Some have no plan, or a plan that failed its audit."))
     if any(plan["status"] != "optimal" for plan in plans):
         return Verdict("caution", tr("Not proven optimal"), tr("Some of the plans may not be the cheapest."))
+    if any(plan.get("has_unserved") for plan in plans):
+        return _unserved()
     if any(map(_has_warnings, (job.outcome, *plans))):
         return Verdict("caution", tr("Finished, with warnings"), tr("Read the warnings before you use the results."))
     return Verdict("plain", tr("Finished"))
@@ -53,6 +55,8 @@ def of_plan(plan: Mapping[str, Any], is_quick: bool = False) -> Verdict:
         return Verdict("caution", label, tr("This is the best plan that was found. A cheaper one may exist."))
     if is_quick:
         return Verdict("caution", tr("Quick run"), tr("Longer steps hide the peaks. Solve in full before you decide."))
+    if plan.get("has_unserved"):
+        return _unserved()
     if _has_warnings(plan):
         return Verdict("caution", tr("Optimal, with warnings"), tr("Read the warnings before you use the results."))
     if (gap := plan.get("gap") or 0) > _NEGLIGIBLE_GAP:
@@ -71,6 +75,11 @@ def of_check(job: Job) -> Verdict:
     if job.state != "done":
         return Verdict("bad", tr("The case could not be checked"), " ".join(job.errors))
     return Verdict("caution" if warnings else "good", tr("The case is ready to solve"), counts)
+
+
+def _unserved() -> Verdict:
+    meaning = tr("The net present cost includes a penalty for it. The warnings say how much is not served, and why.")
+    return Verdict("caution", tr("Some demand is not served"), meaning)
 
 
 def _has_warnings(outcome: Mapping[str, Any]) -> bool:

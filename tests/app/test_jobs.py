@@ -19,7 +19,7 @@ from kit import candidate, case, near, plant
 from running_app import is_gone, until, workers_of
 
 import epm
-from epm.app import records, stamps
+from epm.app import records, stamps, verdicts
 from epm.app.job import Job, after
 from epm.app.jobs import Jobs
 from epm.app.tasks import perform
@@ -144,6 +144,16 @@ def test_a_reliability_check_says_if_the_input_has_changed(jobs, folder, no_repo
     assert not is_warned()
     write_csv(folder / "small" / "plants.csv", [SMALL["plants"][0] | {"variable_om": 60}, *SMALL["plants"][1:]])
     assert is_warned()
+
+
+@pytest.mark.slow
+def test_the_status_says_which_plans_leave_demand_unserved(jobs, folder, no_report):
+    write_csv(folder / "small" / "scenarios.csv", [HIGH | {"column": "Capacity", "value": 0.1}])
+    short = "Some demand is not served"
+    assert verdicts.of_job(do(jobs, "solve", scenario="High")).label == short
+    both = do(jobs, "run")
+    assert verdicts.of_job(both).label == short
+    assert [verdicts.of_plan(plan).label == short for plan in both.outcome["runs"]] == [False, True]
 
 
 @pytest.mark.slow
@@ -313,8 +323,10 @@ def test_a_world_bank_study_is_followed_and_imported(jobs, folder):
     name = study.relative_to(folder).as_posix()
     first = checked(jobs, name)
     assert first.outcome["is_imported"] and not errors_of(first) and checked(jobs, name) == first
-    (study / "scenarios.csv").write_text("paramNames,Dry\npSettings,\n")
-    assert checked(jobs, name).outcome["scenarios"] == ["Base", "Dry"]
+    (study / "scenarios.csv").write_text("paramNames,BASE,Dry,Lost\npSettings,,,absent.csv\n")
+    second = checked(jobs, name)
+    assert second.outcome["scenarios"] == ["Base", "Dry"]
+    assert any(each.level == "warning" and "Lost" in each.message for each in second.problems)
     assert do(jobs, "import", name, name="Imported").files == {"case": "Imported.xlsx"}
 
 
