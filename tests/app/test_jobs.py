@@ -8,9 +8,11 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 import v9
@@ -22,6 +24,8 @@ import epm
 from epm.app import records, stamps, verdicts
 from epm.app.job import Job, after
 from epm.app.jobs import Jobs
+from epm.app.site import make_site
+from epm.app.state import State
 from epm.app.tasks import perform
 from epm.case.heartbeat import Heartbeat
 
@@ -154,6 +158,17 @@ def test_the_status_says_which_plans_leave_demand_unserved(jobs, folder, no_repo
     both = do(jobs, "run")
     assert verdicts.of_job(both).label == short
     assert [verdicts.of_plan(plan).label == short for plan in both.outcome["runs"]] == [False, True]
+
+
+def test_the_page_of_a_run_says_if_the_case_has_been_saved_since(folder):
+    def is_warned(started):
+        jobs = Mock(Jobs, **{"get.return_value": Job("1", "adequacy", "small", {}, "en", "done", started=started)})
+        client = make_site(State(folder, jobs, "localhost", key="k")).test_client()
+        page = client.get("/runs/1?key=k")
+        assert page.status_code == 200
+        return "saved since this run" in page.text
+
+    assert is_warned(1) and not is_warned(time.time() + 1)
 
 
 @pytest.mark.slow

@@ -1,10 +1,12 @@
 """The list of all runs, and the page of one: its progress, and then its findings."""
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from flask import Blueprint, abort, render_template, request
 
-from epm.app.folder import within
+from epm.app.folder import case_at, within
 from epm.app.gap_chart import gap_chart
 from epm.app.job import RUNS, Job
 from epm.app.state import state
@@ -44,6 +46,7 @@ def run(id: str) -> Answer:
         ahead=[other for other in others if not other.has_ended and other.created < job.created],
         compared=list(filter(None, map(state().jobs.get, job.options.get("runs", ())))),
         chart=gap_chart(job.gaps, job.target_gap, 0 if job.has_ended else seconds_of(job)),
+        is_outdated=_is_outdated(job),
         files={role: path for role, path in job.files.items() if within(state().folder, path)},
     )
 
@@ -65,6 +68,14 @@ def reliability(id: str) -> Answer:
 @pages.post("/<id>/document")
 def document(id: str) -> Answer:
     return start("document", _run_of(id).case, {"run": id})
+
+
+def _is_outdated(job: Job) -> bool:
+    """Says whether the case was saved after the run began. A comparison does not read it."""
+    with suppress(OSError):  # Excel removes a workbook for a moment as it saves
+        if job.task != "compare" and job.started and (case := case_at(state().folder, job.case)):
+            return job.started < case.saved <= time.time()  # a copied file may be dated in the future
+    return False
 
 
 def _run_of(id: str) -> Job:
