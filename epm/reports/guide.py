@@ -22,9 +22,17 @@ _STEPS = (
     ),
     (
         tr_noop("2. Check"),
-        tr_noop("Run: epm check case.xlsx. It lists every problem with its cell and a remedy."),
+        tr_noop(
+            "Save, and look at the case's page in the app. Or run: epm check case.xlsx. Either lists every problem "
+            "with its cell and a remedy."
+        ),
     ),
-    (tr_noop("3. Solve"), tr_noop("Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook.")),
+    (
+        tr_noop("3. Solve"),
+        tr_noop(
+            "Press Solve in the app. Or run: epm solve case.xlsx, which writes case_results.xlsx beside this workbook."
+        ),
+    ),
     (
         tr_noop("4. Study"),
         tr_noop(

@@ -208,7 +208,7 @@ def test_a_check_speaks_of_the_workbook_only_as_what_an_import_would_write(tmp_p
     folded = [text for text in whole.splitlines() if text not in short.splitlines()]
     assert "note: Plants!" not in short and any(text.startswith("note: Plants!") for text in folded)
     assert f"--all-notes lists more notes ({len(folded)})" in short
-    assert "or mark it excluded. Do this in the workbook that epm import writes." in short
+    assert "or mark it excluded. To do this, convert the study to a workbook, in the app or with epm import." in short
     imported = (
         CliRunner().invoke(app, ["check", str(epm.import_study(folder, tmp_path / "case.xlsx")), "--notes"]).output
     )

@@ -34,7 +34,8 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
             "Plants!AC1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
             "is your own, start its header with #.",
             "Fuels!B2: Diesel is burnt in Island, but has no price there. Give one here or on Fuel prices; "
-            'type 0 if it is free. To get the sheet Fuel prices, run: epm add-sheet CASE "Fuel prices"',
+            "type 0 if it is free. The sheet Fuel prices is hidden. Right-click a tab and choose Unhide, or run: "
+            'epm add-sheet CASE "Fuel prices"',
             "Profiles!F1: Solar has no value for Dry Fair 8. Blank is not zero: fill in every step.",
             "Storage!E2: The cell holds the error #REF!. Fix its formula, or type a value.",
         ]

@@ -93,6 +93,11 @@ def test_an_example_shows_the_sheets_that_it_uses_and_folds_no_value(written):
     assert not any("hidden" in problem for problem in problems(written, "warning"))
 
 
+def test_the_guide_gives_the_first_steps_with_no_terminal(tmp_path):
+    guide = str(list(openpyxl.load_workbook(epm.new(tmp_path / "case.xlsx"), read_only=True)["Guide"].values))
+    assert "page in the app" in guide and "Press Solve in the app" in guide
+
+
 def test_the_questions_name_only_sheets_that_exist():
     named = {name for questions in QUESTIONS.values() for question in questions for name in question.sheets}
     assert named <= {sheet.name for sheet in SHEETS}

@@ -242,6 +242,7 @@ def staged(**cells):
 def test_the_rest_of_a_project_is_not_left_out_in_silence():
     found = epm.appraise(staged(), "Sun", capacity=20)
     assert found.npv == near(2 * 20 * 40) and "The other 30 MW are left out of both plans" in found.warnings[0]
+    assert "a row of its own" in found.warnings[0]  # the app has no --stage
     assert "left out" not in " ".join(epm.appraise(staged(), "Sun", capacity=50).warnings)
 
 

@@ -82,7 +82,7 @@ class Tables:
     def in_workbook(self, remedy: str) -> str:
         """Add to a remedy where to carry it out, if the case is a World Bank study that has no cell for it."""
         return (
-            tr("{remedy} Do this in the workbook that epm import writes.", remedy=remedy)
+            tr("{remedy} To do this, convert the study to a workbook, in the app or with epm import.", remedy=remedy)
             if self.is_translated
             else remedy
         )

@@ -49,7 +49,9 @@ class UnseenSheets:
     """The sheets that a workbook lacks or hides. It adds the command that shows one to the problems that name it."""
 
     def __init__(self, grids: Iterable[Grid], is_workbook: bool) -> None:
-        seen = {find_sheet(SHEETS, grid.name) for grid in grids if not grid.is_hidden and grid.name[:1] != "#"}
+        grids = [grid for grid in grids if grid.name[:1] != "#"]
+        seen = {find_sheet(SHEETS, grid.name) for grid in grids if not grid.is_hidden}
+        self._hidden = {sheet.name for grid in grids if grid.is_hidden and (sheet := find_sheet(SHEETS, grid.name))}
         self._unseen = {
             name: sheet.name for sheet in SHEETS if is_workbook and sheet not in seen for name in spellings(sheet.name)
         }
@@ -72,5 +74,11 @@ class UnseenSheets:
         for name in (*sent_to, problem.sheet):
             if sheet := tr_name(self._unseen.get(name, "")):
                 how = tr("To get the sheet {sheet}, run: {command}", sheet=sheet, command=_command(sheet))
+                if self._unseen[name] in self._hidden:
+                    how = tr(
+                        "The sheet {sheet} is hidden. Right-click a tab and choose Unhide, or run: {command}",
+                        sheet=sheet,
+                        command=_command(sheet),
+                    )
                 return replace(problem, remedy=f"{problem.remedy} {how}")
         return problem

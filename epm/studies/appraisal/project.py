@@ -98,7 +98,9 @@ class Project:
                 else:
                     sentences.append(tr("Any more is left out of both plans."))
                 if row.values["status"] == "candidate":
-                    sentences.append(tr("To keep that a candidate in both, give --stage."))
+                    sentences.append(
+                        tr("To keep that a candidate in both, list it in a row of its own, or give --stage.")
+                    )
                 yield " ".join(sentences)
 
     @cached_property
