@@ -5,11 +5,13 @@ import re
 from epm.case.problems import refusal
 from epm.language import tr
 
+_TO = r"(?<=\d)\s*(?:[-\u2013]|to|[àa])\s*(?=\d)"
+
 
 def years_in(text: str) -> list[int]:
     """Reads years and ranges of years that are separated by commas or spaces."""
     years: list[int] = []
-    for part in text.replace(",", " ").split():
+    for part in re.sub(_TO, "-", text, flags=re.IGNORECASE).replace(",", " ").split():
         found = re.fullmatch(r"(\d{4})(?:-(\d{4}))?", part)
         if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
             raise refusal(

@@ -18,6 +18,11 @@ def test_options_are_read_in_the_units_of_their_labels():
     assert options == {"gap": 0.005, "time_limit": 90}
 
 
+@pytest.mark.parametrize("typed", ["2026-2028,2035", "2026 - 2028; 2035", "2026 to 2028, 2035", "2026 à 2028 2035"])
+def test_model_years_are_read_as_people_type_them(typed):
+    assert forms.years(typed) == [2026, 2027, 2028, 2035]
+
+
 def test_every_bad_option_gets_a_remedy():
     typed = {"gap": "100", "time_limit": "nan", "capacity": "1,200", "year": "30", "name": "../up"}
     with pytest.raises(InputError) as refused:

@@ -172,6 +172,7 @@ def test_lole_lolh_and_eens_on_representative_days_match_the_capacity_outage_tab
     energy = 334.6 * (40 * two + 90 * three) + 30.4 * (20 * one + 70 * two + 120 * three)
     assert all(covers(system(found), *pair) for pair in (("lole", days), ("lolh", days), ("eue", energy)))
     assert any("The case has representative days" in text for text in found.warnings)
+    assert not any("the full year's" in line.remark for line in found.headlines)
     chance = cell(found, "Days at risk", "Chance of a loss", day="Hard")
     assert chance == pytest.approx(one + two + three, rel=0.1)
     costs = found["Samples"]["Cost [USD million]"]

@@ -118,6 +118,11 @@ def check_adequacy(
     return _as_found(case, history, refining)
 
 
+def _is_laid_out(last: Round) -> bool:
+    """Whether the year was put together from representative days."""
+    return any(own.chronology.is_laid_out for years in last.checked.values() for own in years)
+
+
 def _as_found(case: Case, history: History, refining: Refining | None) -> Findings:
     rounds, last = history.rounds, history.kept(refining.target) if refining else history.rounds[0]
     measure = COLUMN_OF[refining.target.measure] if refining else LOLH
@@ -149,9 +154,10 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
         Headline(tr_noop("Unserved energy (EENS)"), worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
     ]
     if math.isfinite(error := worst["Error [share]"]):
-        lines.append(
-            Headline(tr_noop("Cost error"), 100 * error, "%", tr("of the plan's own cost, against the full year's"))
-        )
+        remark = tr("of the plan's own cost, against the full year's")
+        if _is_laid_out(last):
+            remark = tr("of the plan's own cost, against a year made of the case's representative days")
+        lines.append(Headline(tr_noop("Cost error"), 100 * error, "%", remark))
     if refining:
         lines.append(
             Headline(
@@ -211,7 +217,7 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             )
         )
     time = case.time
-    if any(own.chronology.is_laid_out for years in last.checked.values() for own in years):
+    if _is_laid_out(last):
         yield tr(_LAID_OUT)
         if any(time.length[day.steps].sum() < 24 - 1e-9 for day in time.days):
             yield tr(_LOAD_BLOCKS)
