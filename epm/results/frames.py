@@ -1,6 +1,6 @@
 """Lays arrays out as long tables, with units in their headers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -18,22 +18,24 @@ Tables = Mapping[str, pd.DataFrame]
 Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each figure
 
 
-def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str], floats: Iterable[str] = ()) -> pd.DataFrame:
+def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str], floats: Collection[str] = ()) -> pd.DataFrame:
     """Makes a table. The columns `floats` have that type even if they hold only whole numbers, or nothing."""
-    listed, headers = list(rows), tuple(columns)
-    return _frame(listed, headers, tuple(floats)) if listed else _no_rows(headers, tuple(floats)).copy()
-
-
-def _frame(rows: list[Sequence[Any]], columns: tuple[str, ...], floats: tuple[str, ...]) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=list(columns))
+    if not (listed := list(rows)):
+        return _no_rows(tuple(columns), tuple(float if name in floats else object for name in columns)).copy()
+    table = pd.DataFrame(listed, columns=list(columns))
     others = [name for name, dtype in zip(columns, table.dtypes, strict=True) if name in floats and dtype != "f8"]
     return table.astype(dict.fromkeys(others, float)) if others else table
 
 
+def _like(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Makes a table with no rows, and with the types of these columns."""
+    return _no_rows(tuple(columns), tuple(column.dtype for column in columns.values())).copy()
+
+
 @cache
-def _no_rows(columns: tuple[str, ...], floats: tuple[str, ...]) -> pd.DataFrame:
+def _no_rows(columns: tuple[str, ...], types: tuple[Any, ...]) -> pd.DataFrame:
     """Most tables of a case are empty, and pandas copies one much faster than it makes one."""
-    return _frame([], columns, floats)
+    return pd.DataFrame([], columns=list(columns)).astype(dict(zip(columns, types, strict=True))).copy()
 
 
 def by_year(
@@ -49,7 +51,8 @@ def by_year(
     period, entry = np.nonzero(np.nan_to_num(values).any(axis=-1) | keep_empty)
     columns: dict[str, Any] = {"Year": np.array([period.year for period in case.periods])[period]}
     columns |= _label_columns(labels, entries, entry)
-    return pd.DataFrame(columns | dict(zip(figures, values[period, entry].T, strict=True)))
+    columns |= zip(figures, values[period, entry].T, strict=True)
+    return pd.DataFrame(columns) if len(period) else _like(columns)
 
 
 def by_step(
@@ -75,7 +78,7 @@ def by_step(
         columns[figure] = _clean(values[kept])
     if case.time.stamps:
         columns["Time stamp"] = pd.DatetimeIndex(case.time.stamps).to_numpy()[step]
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns, copy=False) if len(step) else _like(columns)
 
 
 def _label_columns(labels: Sequence[str], entries: Sequence[Entry], entry_of_row: Any) -> dict[str, Any]:
