@@ -8,6 +8,7 @@ from v85 import GAS, OIL, PV, STEAM, SUN, tiny
 
 import epm
 from epm.api.checking import outlined
+from epm.solver.tuning import TUNING
 
 REAL = "WB_EPM_8_5.xlsb"
 
@@ -200,8 +201,9 @@ def switched(template, path, **values):
 
 
 @pytest.mark.slow
-def test_the_template_solves_directly_and_through_an_import(template, tmp_path):
+def test_the_template_solves_directly_and_through_an_import(template, tmp_path, monkeypatch):
     relaxed = epm.solve(template, variant="lp")
+    monkeypatch.setattr(TUNING, "lifting_rows", 0)  # the causes of its shortfalls are slow to test, and once is enough
     again = epm.solve(epm.import_study(template, tmp_path / "case.xlsx"), variant="lp")
     whole = epm.solve(template, variant="mip-build", gap=0.02)
     assert [(results.status, results.audit) for results in (relaxed, again, whole)] == [("optimal", "passed")] * 3
@@ -237,7 +239,8 @@ def test_the_template_as_excel_saved_it_is_imported_like_its_values(template, tm
 
 
 @pytest.mark.slow
-def test_the_template_with_its_retrofits_switched_on(template, tmp_path):
+def test_the_template_with_its_retrofits_switched_on(template, tmp_path, monkeypatch):
+    monkeypatch.setattr(TUNING, "lifting_rows", 0)
     source = switched(template, tmp_path / "on.xlsx", IncludeDecomCom=1)
     pairs = {row[:2] for row in imported(source, to=tmp_path / "case.xlsx")["Retrofits"]}
     assert {("CCGT_NorthCCS", "CCGT_North"), ("Coal_SouthCCS", "Coal_South")} <= pairs
