@@ -7,7 +7,7 @@ from epm.app.folder import is_workbook
 from epm.app.job import Job
 from epm.app.state import state
 from epm.inputs.files import limits
-from epm.language import LANGUAGES, labelled, number_marks, number_text, tr, tr_context, tr_noop, use_language
+from epm.language import LANGUAGES, labelled, names_of_language, number_marks, number_text, tr, tr_noop
 
 _KINDS = {"workbook": tr_noop("Workbook"), "tables": tr_noop("CSV files"), "study": tr_noop("World Bank study")}
 _TASKS = {
@@ -57,12 +57,7 @@ def choices(job: Job) -> list[str]:
 
 def language_names() -> dict[str, str]:
     """Returns each language's own name, by its code."""
-    names = {}
-    for code in LANGUAGES:
-        with use_language(code):
-            own = tr_context("names of this language: its own, and its English one", "English")
-        names[code] = own.partition(",")[0].capitalize()
-    return names
+    return {code: names_of_language(code)[0].capitalize() for code in LANGUAGES}
 
 
 def moment(when: float) -> str:

@@ -69,13 +69,19 @@ def language_code(name: str) -> str | None:
     return _codes().get(_bare(name))
 
 
+def names_of_language(code: str) -> list[str]:
+    """Returns a language's name in that language, and then any others by which it is typed."""
+    with use_language(code):
+        return tr_context("names of this language: its own, and its English one", "English").split(",")
+
+
 @cache
 def _codes() -> dict[str, str]:
     codes = {"english": ENGLISH}
     for code in LANGUAGES:
+        own = map(_bare, names_of_language(code))
+        codes |= dict.fromkeys((code, *(name for name in own if name not in codes)), code)
         with use_language(code):
-            own = tr_context("names of this language: its own, and its English one", "English")
-            codes |= dict.fromkeys((code, *(name for name in map(_bare, own.split(",")) if name not in codes)), code)
             codes[_bare(tr_context("the English language", "English"))] = ENGLISH
     return codes
 

@@ -176,17 +176,22 @@ def test_a_project_is_appraised(jobs, no_report):
     assert do(jobs, "appraise", project="New", capacity=20).outcome["npv"] == near(800)
 
 
-@pytest.mark.slow
-def test_a_stop_keeps_the_best_plan_and_says_that_it_is_not_proven(island, monkeypatch):
+def interrupt_once(monkeypatch, when):
+    """Acts as Ctrl-C at the first progress message and gap of which `when` is true."""
     note, stops = Heartbeat.note, []
 
-    def stop_at_the_first_gap(self, message, gap=math.inf):
+    def note_and_stop(self, message, gap=math.inf):
         note(self, message, gap)
-        if math.isfinite(gap) and not stops:
-            stops.append(gap)
+        if when(message, gap) and not stops:
+            stops.append(message)
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(Heartbeat, "note", stop_at_the_first_gap)
+    monkeypatch.setattr(Heartbeat, "note", note_and_stop)
+
+
+@pytest.mark.slow
+def test_a_stop_keeps_the_best_plan_and_says_that_it_is_not_proven(island, monkeypatch):
+    interrupt_once(monkeypatch, lambda message, gap: math.isfinite(gap))
     monkeypatch.setattr(epm, "solve", partial(epm.solve, method="decompose"))
     job = in_main_thread(island.parent.resolve(), "solve", island.name, gap=0)
     assert (job.state, job.outcome["status"], set(job.files)) == ("done", "interrupted", {"workbook", "report"})
@@ -196,15 +201,7 @@ def test_a_stop_keeps_the_best_plan_and_says_that_it_is_not_proven(island, monke
 @pytest.mark.slow
 @pytest.mark.parametrize(("at", "kept"), [("Solving", []), ("1 of 2", ["Base"])])
 def test_a_stopped_run_keeps_the_scenarios_that_had_ended(folder, monkeypatch, no_report, at, kept):
-    note, stops = Heartbeat.note, []
-
-    def stop(self, message, gap=math.inf):
-        note(self, message, gap)
-        if message.startswith(at) and not stops:
-            stops.append(message)
-            signal.raise_signal(signal.SIGINT)
-
-    monkeypatch.setattr(Heartbeat, "note", stop)
+    interrupt_once(monkeypatch, lambda message, gap: message.startswith(at))
     monkeypatch.setattr("epm.studies.batch._Process.__call__", lambda self, function, *given: function(*given))
     monkeypatch.setattr(epm, "run", partial(epm.run, jobs=1))
     monkeypatch.setattr(epm, "write", lambda results, path, **_: path.touch() or path)  # a store is slow to read
