@@ -12,7 +12,7 @@ from epm.api.case_workbooks import import_study as import_study
 from epm.api.case_workbooks import new as new
 from epm.api.case_workbooks import workbook_path as workbook_path
 from epm.api.checking import checked
-from epm.api.language import prefer_language_of, with_language
+from epm.api.language import with_language
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
 from epm.case import Case
@@ -20,7 +20,6 @@ from epm.case.changes import in_variant
 from epm.case.heartbeat import READING, as_heartbeat, with_heartbeat
 from epm.case.problems import Problem, refusal
 from epm.importers.reading import Reading
-from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.language import tr, tr_noop
