@@ -1,4 +1,4 @@
-"""Workbooks in French: they are written whole, mean what their English twins mean, and stay readable."""
+"""Workbooks in French: they are written whole, mean what their English versions mean, and stay readable."""
 
 import csv
 import re
@@ -41,7 +41,7 @@ def figures(value):
     return [value] if isinstance(value, Real) else []
 
 
-def assert_twins(french, english):
+def assert_same_case(french, english):
     np.testing.assert_allclose(figures(french), figures(english), rtol=1e-12)
 
 
@@ -105,20 +105,20 @@ def test_the_french_names_of_the_first_format_are_still_read():
 
 
 def test_the_stored_french_workbook_keeps_its_answer():
-    """It is the French twin of the island example, and this is the NPV of the English one."""
+    """It is the French version of the island example, and this is the NPV of the English one."""
     assert epm.solve(STORED / "french_case_format_1.xlsx").npv == pytest.approx(369_195_122, rel=1e-6)
 
 
 @pytest.mark.parametrize(
     "example", [name if name == "drought" else pytest.param(name, marks=pytest.mark.slow) for name in EXAMPLES]
 )
-def test_a_french_example_is_its_english_twin(example, tmp_path):
+def test_a_french_example_is_its_english_version(example, tmp_path):
     french = open_study(epm.new(tmp_path / "cas.xlsx", example=example, language="fr"))
     english = open_study(EXAMPLES[example].tables())
-    for own, twin in zip(french.variations.values(), english.variations.values(), strict=True):
-        assert_twins(french.varied(own), english.varied(twin))
-    own, twin = ([each for each in study.base().problems if each.level != "note"] for study in (french, english))
-    assert len(own) == len(twin)
+    for own, in_english in zip(french.variations.values(), english.variations.values(), strict=True):
+        assert_same_case(french.varied(own), english.varied(in_english))
+    own, in_english = ([each for each in study.base().problems if each.level != "note"] for study in (french, english))
+    assert len(own) == len(in_english)
 
 
 def test_names_are_read_in_any_language_with_or_without_accents(tmp_path):
@@ -171,7 +171,7 @@ def test_the_built_in_carrier_has_a_french_name():
     assert {unit.carrier for unit in epm.read(french_case(Stockage=[store])).units} == {"power"}
 
 
-def test_a_sheet_or_column_beside_its_english_twin_is_still_the_users_own():
+def test_a_sheet_or_column_beside_its_english_version_is_still_the_users_own():
     tables = case([100], plant("P", 200, 10, Puissance=1), Centrales=[{"Centrale": "Autre", "Puissance": 5}])
     assert npv(tables) == near(1000)
     assert sum("is not read, since" in text for text in problems(tables, "warning")) == 2

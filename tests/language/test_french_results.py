@@ -39,8 +39,8 @@ def results():
 
 
 @pytest.fixture(scope="module")
-def twins(results, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("twins")
+def workbooks(results, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workbooks")
     return {code: epm.write(results, folder / f"{code}.xlsx", language=code) for code in ("en", "fr")}
 
 
@@ -53,8 +53,8 @@ def assert_same(one, other):
         pd.testing.assert_frame_equal(one[name], other[name], obj=name)
 
 
-def test_a_french_workbook_is_french_but_for_the_users_names(twins):
-    book = openpyxl.load_workbook(twins["fr"])
+def test_a_french_workbook_is_french_but_for_the_users_names(workbooks):
+    book = openpyxl.load_workbook(workbooks["fr"])
     header, *rows = book["Centrales"].values
     assert header[:2] == ("Année", "Centrale")
     assert rows[0][1:7] == ("Fuel", "A", "A", "Capital", "Total", "existant")
@@ -62,7 +62,7 @@ def test_a_french_workbook_is_french_but_for_the_users_names(twins):
     assert {"Fuel", "Total"} <= {row[0] for row in book["Puissance par centrale"].values}
     assert "modèle de langage" in book.worksheets[0]["A2"].value
     assert book[WRITTEN_NAMES].sheet_state == "hidden"
-    assert WRITTEN_NAMES not in openpyxl.load_workbook(twins["en"], read_only=True).sheetnames
+    assert WRITTEN_NAMES not in openpyxl.load_workbook(workbooks["en"], read_only=True).sheetnames
 
 
 def shown_in_french(header):
@@ -70,12 +70,12 @@ def shown_in_french(header):
         return shown_header(header)
 
 
-def test_it_is_read_as_its_english_twin_whatever_the_catalogue_says_later(twins, monkeypatch):
+def test_it_is_read_as_its_english_version_whatever_the_catalogue_says_later(workbooks, monkeypatch):
     monkeypatch.setattr(language._catalogue("fr"), "_catalog", {})
-    english, french = map(loaded, twins.values())
+    english, french = map(loaded, workbooks.values())
     assert_same(english, french)
     assert (french.name, french.costs, french.packed_inputs()) == ("oui", english.costs, english.packed_inputs())
-    assert solve(tables(), plan=twins["fr"]).npv == near(english.npv)
+    assert solve(tables(), plan=workbooks["fr"]).npv == near(english.npv)
 
 
 def test_a_table_that_is_too_long_for_a_sheet_is_read_from_its_file(results, tmp_path, monkeypatch):
@@ -86,10 +86,10 @@ def test_a_table_that_is_too_long_for_a_sheet_is_read_from_its_file(results, tmp
     assert list(again["Item"]) == list(results["Finance basis"]["Item"])
 
 
-def test_runs_keep_their_names_in_a_comparison_that_is_read_back(twins, tmp_path):
+def test_runs_keep_their_names_in_a_comparison_that_is_read_back(workbooks, tmp_path):
     sources = [tmp_path / "Fuel.xlsx", tmp_path / "Total.xlsx"]
-    for source, twin in zip(sources, twins.values(), strict=True):
-        source.write_bytes(twin.read_bytes())
+    for source, workbook in zip(sources, workbooks.values(), strict=True):
+        source.write_bytes(workbook.read_bytes())
     compared = epm.compare(*sources)
     paths = [epm.write(compared, tmp_path / f"{code}.xlsx", language=code) for code in ("en", "fr")]
     headers = [cell.value for cell in openpyxl.load_workbook(paths[1])["Puissance"][1]]
@@ -122,8 +122,8 @@ def test_every_header_and_label_is_in_the_catalogue(results, code, monkeypatch):
     assert [title for title in titles if len(title) > 31 or re.search(r"[][:*?/\\]", title)] == []
 
 
-def test_formulas_name_the_french_sheets_and_rows(twins):
-    cells = sum(openpyxl.load_workbook(twins["fr"], read_only=True)["Plan de financement"].values, ())
+def test_formulas_name_the_french_sheets_and_rows(workbooks):
+    cells = sum(openpyxl.load_workbook(workbooks["fr"], read_only=True)["Plan de financement"].values, ())
     assert any("""SUMIF('Projets de l''opérateur'!$A:$A,"Investissement",""" in str(cell) for cell in cells)
 
 
