@@ -73,8 +73,8 @@ def project(text: str) -> str:
 
 
 def _number(text: str) -> float | None:
-    """Reads a number that is not negative, with a decimal point or comma. The ambiguous 1,200 is refused."""
+    """Reads a number that is not negative, with a decimal point or comma. It refuses 1,200 and 1.200."""
     text = text.strip()
-    if not re.fullmatch(r"[0-9]{1,9}([.,][0-9]*)?|[.,][0-9]+", text) or re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+    if not re.fullmatch(r"[0-9]{1,9}([.,][0-9]*)?|[.,][0-9]+", text) or re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         return None
     return float(text.replace(",", "."))

@@ -23,6 +23,12 @@ def test_model_years_are_read_as_people_type_them(typed):
     assert forms.years(typed) == [2026, 2027, 2028, 2035]
 
 
+def test_a_point_that_may_group_thousands_is_refused():
+    with pytest.raises(InputError, match="no thousands separator"):
+        forms.capacity("1.200")
+    assert (forms.capacity("1.2"), forms.gap("0.125")) == (1.2, 0.00125)
+
+
 def test_every_bad_option_gets_a_remedy():
     typed = {"gap": "100", "time_limit": "nan", "capacity": "1,200", "year": "30", "name": "../up"}
     with pytest.raises(InputError) as refused:
